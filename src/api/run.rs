@@ -1,0 +1,239 @@
+//! Changing, compiling and simulating one run.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Error, Message, Results};
+use crate::engine::{Columns, Outcome, Recording, Sampling, Simulator};
+use crate::model::{Deck, Method, Request, Selection, Setting, System};
+use crate::source::{Diagnostic, wording};
+
+/// One of a model's runs, with the changes to make before it is simulated.
+///
+/// Names and values are checked when the run is simulated or compiled.
+#[derive(Clone)]
+#[must_use]
+pub struct Run {
+    deck: Arc<Deck>,
+    position: usize,
+    pub(crate) request: Request,
+    pub(crate) sampling: Option<Sampling>,
+}
+
+/// A run that is ready to be simulated many times, with different inputs. Threads can share it.
+pub struct CompiledRun {
+    pub(crate) simulator: Simulator,
+    pub(crate) columns: Arc<Columns>,
+    pub(crate) warnings: Vec<Message>,
+    input_count: usize,
+    most_values: u64,
+}
+
+impl Run {
+    pub(super) fn new(deck: &Arc<Deck>, position: usize) -> Self {
+        Self { deck: Arc::clone(deck), position, request: Request::default(), sampling: None }
+    }
+
+    /// The run's place in the model, counted from 1.
+    pub fn number(&self) -> usize {
+        self.position + 1
+    }
+
+    /// The text of its `RUN` card; empty if there is none.
+    pub fn label(&self) -> &str {
+        self.deck.runs.labels().nth(self.position).unwrap_or_default()
+    }
+
+    /// Sets a constant, as a `C` card in a rerun would. On a level it sets the initial value.
+    /// The name may be an element, as in `P(3)`.
+    pub fn set(self, name: &str, value: f64) -> Self {
+        self.set_table(name, &[value])
+    }
+
+    /// Replaces a table, as a `T` card in a rerun would.
+    pub fn set_table(mut self, name: &str, values: &[f64]) -> Self {
+        self.request.settings.push(Setting::Values(name.to_owned(), values.to_vec()));
+        self
+    }
+
+    /// Chooses the results. An array's name means all its elements. Without this they are the
+    /// model's `SAVE` list, or else all its variables. What is not needed for them is not computed.
+    pub fn variables(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.request.variables = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Keeps a row at this interval. Without this or [`Run::at`], the interval is the model's
+    /// `SAVPER`, or else one step.
+    pub fn every(mut self, period: f64) -> Self {
+        self.sampling = Some(Sampling::Period(period));
+        self
+    }
+
+    /// Keeps the rows of the steps nearest to these times.
+    pub fn at(mut self, times: impl IntoIterator<Item = f64>) -> Self {
+        self.sampling = Some(Sampling::Times(times.into_iter().collect()));
+        self
+    }
+
+    /// Overrides the model's integration method.
+    pub fn method(mut self, method: Method) -> Self {
+        self.request.method = Some(method);
+        self
+    }
+
+    /// Overrides the model's seed for `NOISE` and `NORMRN`.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.request.seed = Some(seed);
+        self
+    }
+
+    /// Changes the limit on the number of steps.
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.request.limits.steps = steps;
+        self
+    }
+
+    /// Changes the limit on the elements in the model's arrays, and on the values in its results.
+    pub fn max_elements(mut self, elements: u64) -> Self {
+        self.request.limits.elements = elements;
+        self
+    }
+
+    /// Simulates the run once.
+    ///
+    /// # Errors
+    /// If the run or a change to it has a fault, or a variable turns NaN or infinite.
+    pub fn simulate(&self) -> Result<Results, Error> {
+        self.compile(&[])?.simulate(&[])
+    }
+
+    /// Compiles the run, leaving some constants, elements or initial values open as inputs.
+    ///
+    /// ```
+    /// let run = dynsim::Model::load("world3")?.first_run().variables(["POP"]).at([2100.0]);
+    /// let compiled = run.compile(&["NRI", "ALIC1"])?;
+    /// for results in compiled.simulate_batch(&[[1e12, 14.0], [2e12, 14.0], [2e12, 16.0]]) {
+    ///     assert!(results?.value("POP", 2100.0) > Some(1e9));
+    /// }
+    /// # Ok::<(), dynsim::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the run has a fault, or an input shapes the model, as `DT` or an array's size does.
+    pub fn compile(&self, inputs: &[&str]) -> Result<CompiledRun, Error> {
+        let mut run = self.clone();
+        let settings =
+            inputs.iter().zip(0..).map(|(&name, number)| Setting::Input(name.to_owned(), number));
+        run.request.settings.extend(settings);
+        let (system, warnings) = run.build()?;
+        let sampling = self.sampling.clone().unwrap_or(Sampling::Saved);
+        let compiled = self.compile_outputs(&system, &system.outputs(), sampling, warnings)?;
+        Ok(CompiledRun { input_count: inputs.len(), ..compiled })
+    }
+
+    /// The run's equations, and the warnings about them.
+    pub(crate) fn build(&self) -> Result<(Arc<System>, Vec<Message>), Error> {
+        let built = self.deck.build(self.position, &self.request);
+        let warnings =
+            Error::if_any(Message::all(built.diagnostics.into_sorted(), &built.system.sources))?;
+        Ok((Arc::new(built.system), warnings))
+    }
+
+    pub(crate) fn compile_outputs(
+        &self,
+        system: &Arc<System>,
+        outputs: &[Selection],
+        sampling: Sampling,
+        mut warnings: Vec<Message>,
+    ) -> Result<CompiledRun, Error> {
+        let limits = self.request.limits;
+        let simulator = Simulator::new(Arc::clone(system), outputs, sampling, limits);
+        let simulator = simulator.map_err(|fault| Error::new(fault, &system.sources))?;
+        warnings.extend(Message::all(simulator.warnings.iter().cloned(), &system.sources));
+        let columns = Arc::new(Columns::new(system, outputs));
+        Ok(CompiledRun {
+            simulator,
+            columns,
+            warnings,
+            input_count: 0,
+            most_values: limits.elements,
+        })
+    }
+
+    /// All that can be found wrong without simulating.
+    pub(crate) fn findings(&self) -> Vec<Message> {
+        let compile =
+            |(system, warnings)| self.compile_outputs(&system, &[], Sampling::Saved, warnings);
+        self.build()
+            .and_then(compile)
+            .map_or_else(|error| error.messages().to_vec(), |own| own.warnings)
+    }
+
+    /// The label, or the number where there is none.
+    pub(crate) fn name(&self) -> String {
+        if self.label().is_empty() { self.number().to_string() } else { self.label().to_owned() }
+    }
+}
+
+impl CompiledRun {
+    /// Simulates once, with one value for each input.
+    ///
+    /// # Errors
+    /// If the number of values is wrong, or a variable turns NaN or infinite.
+    pub fn simulate(&self, inputs: &[f64]) -> Result<Results, Error> {
+        self.simulate_batch(&[inputs]).remove(0)
+    }
+
+    /// Simulates once for each list of inputs, several at a time in the processor's vectors.
+    ///
+    /// Each result is, bit for bit, what [`CompiledRun::simulate`] gives, and one member's
+    /// fault does not affect the others.
+    pub fn simulate_batch(&self, members: &[impl AsRef<[f64]>]) -> Vec<Result<Results, Error>> {
+        let fits = |inputs: &&[f64]| inputs.len() == self.input_count;
+        let fitting: Vec<_> = members.iter().map(AsRef::as_ref).filter(fits).collect();
+        let mut recordings = vec![Recording::default(); fitting.len()];
+        let mut keep = |member: usize, time, values: &[f64]| {
+            recordings[member].push(time, values, self.most_values)
+        };
+        let outcomes = self.simulator.run_batch(&fitting, &mut keep);
+        let mut finished = recordings.into_iter().zip(outcomes);
+        let conclude = |inputs: &[f64]| match fits(&inputs).then(|| finished.next()).flatten() {
+            Some((recording, outcome)) => self.results(recording, outcome),
+            None => {
+                let (wanted, given) = (wording::count(self.input_count, "input"), inputs.len());
+                Err(Error::plain(Diagnostic::error(format!("The run has {wanted}, not {given}."))))
+            }
+        };
+        members.iter().map(AsRef::as_ref).map(conclude).collect()
+    }
+
+    /// The warnings of compiling, followed by those of one simulation.
+    pub(crate) fn messages(&self, outcome: impl IntoIterator<Item = Diagnostic>) -> Vec<Message> {
+        [self.warnings.clone(), Message::all(outcome, &self.columns.system.sources)].concat()
+    }
+
+    fn results(&self, recording: Recording, outcome: Outcome) -> Result<Results, Error> {
+        let warnings = Error::if_any(self.messages(outcome.into_iter().chain(recording.fault())))?;
+        Ok(Results { columns: Arc::clone(&self.columns), recording, warnings })
+    }
+}
+
+impl fmt::Debug for Run {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("Run")
+            .field("number", &self.number())
+            .field("label", &self.label())
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for CompiledRun {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("CompiledRun")
+            .field("names", &self.columns.names)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,106 @@
+//! Where results go. A file is replaced only once its new content is whole.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use super::Failure;
+use crate::source::{Diagnostic, Origin, Sources};
+
+pub(super) struct Destination {
+    writer: BufWriter<Target>,
+}
+
+enum Target {
+    Stream(Box<dyn Write>),
+    Draft { file: File, draft: TempPath, path: PathBuf },
+}
+
+impl Destination {
+    /// Opens a file, or else standard output.
+    pub fn open(path: Option<&Path>) -> io::Result<Self> {
+        let target = match path {
+            None => Target::Stream(Box::new(io::stdout().lock())),
+            Some(path) => Target::for_file(path).map_err(|cause| {
+                io::Error::new(cause.kind(), format!("{}: {}", path.display(), cause.kind()))
+            })?,
+        };
+        Ok(Self { writer: BufWriter::with_capacity(1 << 16, target) })
+    }
+
+    /// Puts a file in place. Dropping the destination instead leaves the old one as it was.
+    pub fn commit(mut self) -> io::Result<()> {
+        self.writer.flush()?;
+        match self.writer.into_parts().0 {
+            Target::Stream(_) => Ok(()),
+            Target::Draft { file, draft, path } => {
+                file.sync_all()?;
+                draft.persist(path).map_err(|failure| failure.error)
+            }
+        }
+    }
+}
+
+/// Refuses to write over one of the files that the results come from.
+pub(super) fn protect_inputs(path: Option<&Path>, sources: &Sources) -> Result<(), Failure> {
+    let written = path.map(|path| Origin::Disk(path.to_owned()).identity());
+    match sources.files().find(|file| Some(file.origin.identity()) == written) {
+        Some(file) => Err(Failure::wrong_call(
+            Diagnostic::error(format!(
+                "{} is read by the model, so it is not overwritten.",
+                file.origin
+            ))
+            .hint("Choose another name for the output."),
+        )),
+        None => Ok(()),
+    }
+}
+
+impl Target {
+    fn for_file(path: &Path) -> io::Result<Self> {
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|old| !old.is_file()) {
+            return Ok(Self::Stream(Box::new(File::create(path)?)));
+        }
+        // Writing through a link keeps the link.
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let draft = tempfile::Builder::new()
+            .prefix(".dynsim-")
+            .make_in(folder, |own| File::create_new(own))?;
+        let (file, draft) = draft.into_parts();
+        if let Some(old) = existing {
+            file.set_permissions(old.permissions())?;
+        }
+        Ok(Self::Draft { file, draft, path })
+    }
+
+    fn inner(&mut self) -> &mut dyn Write {
+        match self {
+            Self::Stream(stream) => stream,
+            Self::Draft { file, .. } => file,
+        }
+    }
+}
+
+impl Write for Target {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.inner().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner().flush()
+    }
+}
+
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

@@ -1,0 +1,189 @@
+//! The arguments that mean the same in every command.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use rayon::prelude::*;
+
+use super::{Failure, console};
+use crate::engine::Sampling;
+use crate::model::Setting;
+use crate::source::limits::Limits;
+use crate::source::{Diagnostic, Origin, SourceFile};
+use crate::{Error, Method, Model, Run};
+
+/// Reads a file, a library model, or standard input for `-`.
+pub(super) fn load(name: &Path) -> Result<Model, Error> {
+    if name != Path::new("-") {
+        return Model::load(name);
+    }
+    let source =
+        SourceFile::read(Origin::Unsaved("standard input".to_owned()), std::io::stdin().lock());
+    source.map(Model::new).map_err(|cause| Error::plain(Diagnostic::error(cause)))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Runs")]
+pub(super) struct RunFlags {
+    /// A run by number, by label or by a unique part of one; repeatable [default: the first]
+    #[arg(long = "run", value_name = "NAME|N", conflicts_with = "all")]
+    runs: Vec<String>,
+    /// Take every run
+    #[arg(long)]
+    all: bool,
+    /// Change a constant, a table or a level's initial value: NRI=2e12, LMFT=0/1/2; repeatable
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    settings: Vec<String>,
+    /// The integration method [default: the model's, else euler]
+    #[arg(long, ignore_case = true, hide_possible_values = true, value_name = "euler|heun|rk4")]
+    method: Option<Method>,
+    /// The seed of NOISE and NORMRN [default: the model's, else 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct SelectionFlags {
+    /// The variables to output: POP,P(3); an array's name means all its elements
+    #[arg(long = "vars", value_name = "A,B")]
+    variables: Vec<String>,
+    /// Output at this interval
+    #[arg(long, value_name = "T", value_parser = period, conflicts_with = "at")]
+    every: Option<f64>,
+    /// Output at these times
+    #[arg(long, value_name = "T,T", value_delimiter = ',', value_parser = time, allow_hyphen_values = true)]
+    at: Vec<f64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputFlags {
+    /// The form of the results [default: by the file's extension, else table]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+    /// Write to this file, which is replaced only by whole results
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Table,
+    Csv,
+    Json,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Resources")]
+pub(super) struct ResourceFlags {
+    /// How many runs to work on at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// The limit on the steps of a run
+    #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::DEFAULT.steps)]
+    max_steps: u64,
+    /// The limit on array elements, and on results kept in memory
+    #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::DEFAULT.elements)]
+    max_elements: u64,
+}
+
+impl RunFlags {
+    pub fn choose(&self, model: &Model) -> Result<Vec<Run>, Failure> {
+        let runs = match &self.runs[..] {
+            _ if self.all => model.runs().collect(),
+            [] => vec![model.first_run()],
+            names => names
+                .iter()
+                .map(|name| model.run(name))
+                .collect::<Result<_, _>>()
+                .map_err(Failure::WrongCall)?,
+        };
+        let change = |mut run: Run| {
+            run.request.settings.extend(self.settings.iter().cloned().map(Setting::Card));
+            (run.request.method, run.request.seed) = (self.method, self.seed);
+            run
+        };
+        Ok(runs.into_iter().map(change).collect())
+    }
+
+    /// Tells of the other runs when none was chosen.
+    pub fn hint_at_others(&self, model: &Model) {
+        let count = model.runs().len();
+        if count > 1 && self.runs.is_empty() && !self.all {
+            let second =
+                model.runs().nth(1).map(|run| run.name()).filter(|name| !name.contains(' '));
+            let second = second.as_deref().unwrap_or("2");
+            console::say(&format!(
+                "This is the first of {count} runs. Try --run {second}, or --all.\n"
+            ));
+        }
+    }
+}
+
+impl SelectionFlags {
+    pub fn apply(&self, mut run: Run) -> Run {
+        let times = (!self.at.is_empty()).then(|| Sampling::Times(self.at.clone()));
+        run.sampling = self.every.map(Sampling::Period).or(times);
+        run.variables(&self.variables)
+    }
+}
+
+impl OutputFlags {
+    pub fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    pub fn format(&self) -> Result<Format, Failure> {
+        let (None, Some(path)) = (self.format, self.path()) else {
+            return Ok(self.format.unwrap_or(Format::Table));
+        };
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "csv" => Ok(Format::Csv),
+            "json" => Ok(Format::Json),
+            "txt" => Ok(Format::Table),
+            _ => Err(Failure::wrong_call(
+                Diagnostic::error(format!("The name {} does not tell the format.", path.display()))
+                    .hint("End it in .csv, .json or .txt, or add --format."),
+            )),
+        }
+    }
+}
+
+impl ResourceFlags {
+    pub fn apply(&self, run: Run) -> Run {
+        run.max_steps(self.max_steps).max_elements(self.max_elements)
+    }
+
+    /// Does the work for each item, in parallel, and keeps their order.
+    pub fn map<Item: Sync, Done: Send>(
+        &self,
+        items: &[Item],
+        work: impl Fn(&Item) -> Done + Sync,
+    ) -> Vec<Done> {
+        let cores = || std::thread::available_parallelism().ok();
+        let threads = self.threads.or_else(cores).map_or(1, NonZeroUsize::get).min(items.len());
+        match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()) {
+            Some(Ok(pool)) => pool.install(|| items.par_iter().map(&work).collect()),
+            _ => items.iter().map(work).collect(),
+        }
+    }
+}
+
+fn setting(text: &str) -> Result<String, &'static str> {
+    if text.contains('=') { Ok(text.to_owned()) } else { Err("write NAME=VALUE, as in NRI=2e12") }
+}
+
+fn time(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|time: &f64| time.is_finite()).ok_or("it must be a number")
+}
+
+fn period(text: &str) -> Result<f64, &'static str> {
+    time(text).ok().filter(|&period| period > 0.0).ok_or("it must be a number above 0")
+}
+
+/// Takes `1e9` as well as `1000000000`.
+fn count(text: &str) -> Result<u64, &'static str> {
+    period(text).map(|count| count as u64)
+}

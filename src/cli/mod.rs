@@ -1,0 +1,82 @@
+//! The command line, with one file for each command. Only this module prints or reads the environment.
+
+mod check;
+mod console;
+mod destination;
+mod flags;
+mod models;
+mod run;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Error;
+use crate::source::Diagnostic;
+
+/// Simulate system-dynamics models, from DYNAMO listings of 1963 to new .dyn files
+#[derive(Parser)]
+#[command(version, max_term_width = 100, after_help = "Try: dynsim run world3")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Command),
+    Check(check::Command),
+    Models(models::Command),
+}
+
+/// Why a command did not succeed.
+enum Failure {
+    /// A fault in a model or its data, whose messages are already shown.
+    Reported,
+    Fault(Error),
+    WrongCall(Error),
+    Output(io::Error),
+}
+
+/// Runs the command that the process's arguments name. It serves the binary, and is not part of
+/// the stable interface.
+pub fn run_command_line() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(command) => command.execute(),
+        Command::Check(command) => command.execute(),
+        Command::Models(command) => command.execute(),
+    };
+    let (error, status) = match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Output(cause)) if cause.kind() == io::ErrorKind::BrokenPipe => {
+            return ExitCode::SUCCESS;
+        }
+        Err(Failure::Reported) => return ExitCode::FAILURE,
+        Err(Failure::Output(cause)) => {
+            (Error::plain(Diagnostic::error(format!("The output cannot be written: {cause}."))), 1)
+        }
+        Err(Failure::Fault(error)) => (error, 1),
+        Err(Failure::WrongCall(error)) => (error, 2),
+    };
+    console::show(error.messages());
+    ExitCode::from(status)
+}
+
+impl Failure {
+    fn wrong_call(diagnostic: Diagnostic) -> Self {
+        Self::WrongCall(Error::plain(diagnostic))
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Fault(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(cause: io::Error) -> Self {
+        Self::Output(cause)
+    }
+}

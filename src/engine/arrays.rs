@@ -1,0 +1,271 @@
+//! Executes array equations, one cache-sized block of elements at a time.
+//!
+//! A block's elements and their lanes are adjacent doubles, so one run and a batch share the loops.
+
+use fearless_simd::{Level, dispatch};
+
+use super::memory::{Memory, SLOT};
+use super::scalars::look_up;
+use crate::model::{Affine, Extent, Kernel, Operation};
+use crate::tape::{Action, Nest, Opcode, Place, Sweep, SweepStep};
+
+/// The scratch space for sweeps, kept so that a step allocates nothing.
+pub(super) struct Sweeper {
+    level: Level,
+    /// The position of each loop that is under way.
+    positions: Vec<i64>,
+    axes: Vec<Extent>,
+    /// The first point of the present block.
+    point: Vec<i64>,
+    /// Where the present block starts in memory, for each access.
+    cursors: Vec<usize>,
+}
+
+impl Sweeper {
+    pub fn new(level: Level) -> Self {
+        Self {
+            level,
+            positions: Vec::new(),
+            axes: Vec::new(),
+            point: Vec::new(),
+            cursors: Vec::new(),
+        }
+    }
+
+    #[inline(never)]
+    pub fn compute(&mut self, number: u32, registers: &[f64], memory: &mut Memory) {
+        self.run_all(&memory.tape.computations[number as usize], registers, memory);
+    }
+
+    fn run_all(&mut self, nests: &[Nest<Sweep>], registers: &[f64], memory: &mut Memory) {
+        for nest in nests {
+            match nest {
+                Nest::Leaf(sweep, pins) => {
+                    if self.narrow(sweep, pins) {
+                        dispatch!(self.level, _ => self.run(sweep, registers, memory));
+                    }
+                }
+                &Nest::Loop { positions: Extent { first, last }, descending, ref body } => {
+                    for position in first..=last {
+                        self.positions.push(if descending {
+                            first + last - position
+                        } else {
+                            position
+                        });
+                        self.run_all(body, registers, memory);
+                        self.positions.pop();
+                    }
+                }
+            }
+        }
+    }
+
+    /// Keeps the part of a sweep that lies at the loops' positions, and says if there is any.
+    fn narrow(&mut self, sweep: &Sweep, pins: &[Affine]) -> bool {
+        self.axes.clone_from(&sweep.axes);
+        pins.iter().zip(&self.positions).all(|(pin, position)| match pin.as_axis() {
+            Some(axis) => {
+                self.axes[axis] = self.axes[axis].meet(Extent::only(position - pin.constant));
+                !self.axes[axis].is_empty()
+            }
+            None => pin.constant == *position,
+        })
+    }
+
+    #[inline(always)]
+    fn run(&mut self, sweep: &Sweep, registers: &[f64], memory: &mut Memory) {
+        let (lanes, along) = (memory.lanes, self.axes[sweep.inner]);
+        let per_block = (SLOT / lanes).min(along.len());
+        for &(register, slot) in &sweep.scalars {
+            let (slot, value) = (
+                &mut memory.cells[slot * SLOT..][..per_block * lanes],
+                &registers[register as usize * lanes..][..lanes],
+            );
+            match value {
+                [only] => slot.fill(*only),
+                _ => {
+                    slot.chunks_exact_mut(lanes).for_each(|element| element.copy_from_slice(value))
+                }
+            }
+        }
+        self.point.clear();
+        self.point.extend(self.axes.iter().map(|axis| axis.first));
+        loop {
+            for first in (along.first..=along.last).step_by(per_block) {
+                self.point[sweep.inner] = first;
+                self.cursors.clear();
+                for access in &sweep.accesses {
+                    self.cursors.push(
+                        memory.starts[access.buffer]
+                            + access.address.at(&self.point) as usize * lanes,
+                    );
+                }
+                let len = per_block.min((along.last - first + 1) as usize) * lanes;
+                for step in &sweep.steps {
+                    self.run_step(sweep, step, len, memory);
+                }
+            }
+            let has_room =
+                |&axis: &usize| axis != sweep.inner && self.point[axis] < self.axes[axis].last;
+            let Some(axis) = (0..self.axes.len()).rfind(has_room) else {
+                return;
+            };
+            self.point[axis] += 1;
+            (axis + 1..self.axes.len())
+                .for_each(|later| self.point[later] = self.axes[later].first);
+        }
+    }
+
+    #[inline(always)]
+    fn start(&self, place: Place) -> usize {
+        match place {
+            Place::Slot(slot) => slot * SLOT,
+            Place::Memory(access) => self.cursors[access],
+        }
+    }
+
+    #[inline(always)]
+    fn run_step(&self, sweep: &Sweep, step: &SweepStep, len: usize, memory: &mut Memory) {
+        let target = self.start(step.target);
+        let operands = [
+            self.start(step.operands[0]),
+            self.start(step.operands[1]),
+            self.start(step.operands[2]),
+        ];
+        match step.action {
+            Action::Each(Opcode::Apply(operation), _) => {
+                operation.with(Elementwise { cells: &mut memory.cells, target, operands, len });
+            }
+            Action::Each(Opcode::Check, _) => {
+                memory.notes.check(&memory.cells[operands[0]..][..len])
+            }
+            Action::Each(Opcode::Watch, watch) => {
+                memory.notes.watch(watch, &memory.cells[operands[0]..][..len])
+            }
+            Action::Each(Opcode::Lookup, table) => {
+                let table = &memory.tape.tables[table as usize];
+                let block = Elementwise { cells: &mut memory.cells, target, operands, len };
+                block.run::<1>(
+                    #[inline(always)]
+                    |position, _, _| look_up(table, [position])[0],
+                );
+            }
+            _ => self.run_irregular(sweep, step, len, memory),
+        }
+    }
+
+    /// The steps whose elements are not adjacent, or cannot be taken together.
+    #[inline(never)]
+    fn run_irregular(&self, sweep: &Sweep, step: &SweepStep, len: usize, memory: &mut Memory) {
+        let lanes = memory.lanes;
+        let (target, operands) =
+            (self.start(step.target), step.operands.map(|place| self.start(place)));
+        let stride = |place| match place {
+            Place::Slot(_) => lanes as isize,
+            Place::Memory(access) => {
+                sweep.accesses[access].address.factor(sweep.inner) as isize * lanes as isize
+            }
+        };
+        let strided = Strided {
+            target,
+            source: operands[0],
+            strides: [stride(step.target), stride(step.operands[0])],
+            len,
+            lanes,
+        };
+        match step.action {
+            Action::Each(opcode, detail) => {
+                for place in 0..len {
+                    let operands = operands.map(|start| memory.cells[start + place]);
+                    memory.cells[target + place] =
+                        memory.evaluate(opcode, detail, place % lanes, operands);
+                }
+            }
+            Action::Index(ref affine) => {
+                let (first, rise) = (affine.at(&self.point), affine.factor(sweep.inner));
+                for (element, place) in
+                    memory.cells[target..][..len].chunks_exact_mut(lanes).zip(0..)
+                {
+                    element.fill((first + rise * place) as f64);
+                }
+            }
+            Action::Gather | Action::Scatter => strided.update(&mut memory.cells, |_, value| value),
+            Action::Combine(Operation::Add) => {
+                strided.update(&mut memory.cells, |total, value| total + value)
+            }
+            Action::Combine(operation) => strided
+                .update(&mut memory.cells, |total, value| operation.apply([total, value, 0.0])),
+        }
+    }
+}
+
+struct Elementwise<'c> {
+    cells: &'c mut [f64],
+    target: usize,
+    /// None of these overlaps the target.
+    operands: [usize; 3],
+    len: usize,
+}
+
+impl Kernel for Elementwise<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const ARITY: usize>(self, evaluate: impl Fn(f64, f64, f64) -> f64) {
+        let Self { cells, target, operands, len } = self;
+        let (before, rest) = cells.split_at_mut(target);
+        let (results, after) = rest.split_at_mut(len);
+        let operand = |start: usize| {
+            if start < target {
+                &before[start..][..len]
+            } else {
+                &after[start - target - len..][..len]
+            }
+        };
+        let a = operand(operands[0]);
+        let b = if ARITY > 1 { operand(operands[1]) } else { a };
+        let c = if ARITY > 2 { operand(operands[2]) } else { a };
+        fill(results, a, b, c, evaluate);
+    }
+}
+
+#[inline(always)]
+fn fill(
+    results: &mut [f64],
+    a: &[f64],
+    b: &[f64],
+    c: &[f64],
+    evaluate: impl Fn(f64, f64, f64) -> f64,
+) {
+    for place in 0..results.len() {
+        results[place] = evaluate(a[place], b[place], c[place]);
+    }
+}
+
+struct Strided {
+    target: usize,
+    source: usize,
+    strides: [isize; 2],
+    len: usize,
+    lanes: usize,
+}
+
+impl Strided {
+    fn update(&self, cells: &mut [f64], combine: impl Fn(f64, f64) -> f64) {
+        let count = (self.len / self.lanes) as isize;
+        for lane in 0..self.lanes {
+            let at = |start: usize, side: usize, element: isize| {
+                (start + lane).wrapping_add_signed(element * self.strides[side])
+            };
+            if self.strides[0] == 0 {
+                let values = (0..count).map(|element| cells[at(self.source, 1, element)]);
+                cells[self.target + lane] = values.fold(cells[self.target + lane], &combine);
+                continue;
+            }
+            for element in 0..count {
+                let target = at(self.target, 0, element);
+                cells[target] = combine(cells[target], cells[at(self.source, 1, element)]);
+            }
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! Runs a tape. It knows no model: only registers, buffers and instructions.
+//!
+//! One evaluator serves a single run and a batch, whose members are the lanes of each register.
+
+mod aligned;
+mod arrays;
+mod clock;
+mod diagnosis;
+mod machine;
+mod memory;
+mod recording;
+mod sampling;
+mod scalars;
+mod simulator;
+mod warnings;
+
+pub(crate) use recording::{Columns, Recording};
+pub(crate) use sampling::{Cadence, Sampling};
+pub(crate) use simulator::{Outcome, Simulator};

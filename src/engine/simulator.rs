@@ -1,0 +1,285 @@
+//! Takes runs from their start to their end, alone or in batches.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, OnceLock};
+
+use fearless_simd::Level;
+
+use super::clock::Clock;
+use super::diagnosis::{Fault, Probes};
+use super::machine::Machine;
+use super::sampling::{Cadence, Sampler, Sampling, is_whole};
+use super::warnings;
+use crate::model::{Kind, Selection, System};
+use crate::source::wording::number;
+use crate::source::{Diagnostic, limits::Limits};
+use crate::tape::{self, Output, Tape};
+
+/// Runs in a batch. Wider registers would push World3 out of the fastest cache.
+const BATCH_LANES: usize = 16;
+/// With more array elements than this, one run fills the vectors by itself.
+const LARGE_ARRAYS: usize = 4096;
+
+/// A compiled run. It holds no state, so it can be used again and from many threads.
+pub(crate) struct Simulator {
+    pub system: Arc<System>,
+    /// What holds for every simulation, such as a period that is off the grid.
+    pub warnings: Vec<Diagnostic>,
+    /// The outputs, and after them `SAVPER` if the sampling follows it.
+    computed: Vec<Selection>,
+    output_count: usize,
+    sampling: Sampling,
+    limits: Limits,
+    tape: Tape,
+    clock: Clock,
+    pub(super) level: Level,
+    probes: OnceLock<Probes>,
+}
+
+/// Receives the rows of the members of a batch. Breaking ends that member's run.
+pub(crate) trait Sink {
+    fn row(&mut self, member: usize, time: f64, values: &[f64]) -> ControlFlow<()>;
+}
+
+impl<F: FnMut(usize, f64, &[f64]) -> ControlFlow<()>> Sink for F {
+    fn row(&mut self, member: usize, time: f64, values: &[f64]) -> ControlFlow<()> {
+        self(member, time, values)
+    }
+}
+
+/// The warnings of one run, and last the error that stopped it, if one did.
+pub(crate) type Outcome = Vec<Diagnostic>;
+
+impl Simulator {
+    pub fn new(
+        system: Arc<System>,
+        outputs: &[Selection],
+        sampling: Sampling,
+        limits: Limits,
+    ) -> Result<Self, Diagnostic> {
+        let mut computed = outputs.to_vec();
+        let sampling = match sampling {
+            Sampling::Saved if system[System::SAVPER].kind == Kind::Undefined => {
+                Sampling::EveryStep
+            }
+            Sampling::Saved => {
+                computed.push(system.whole(System::SAVPER));
+                Sampling::Saved
+            }
+            Sampling::Times(mut times) => {
+                times.sort_by(f64::total_cmp);
+                Sampling::Times(times)
+            }
+            other => other,
+        };
+        let mut simulator = Self {
+            tape: tape::compile(&system, &computed),
+            clock: Clock::new(system.start_time, system.dt),
+            warnings: Vec::new(),
+            output_count: outputs.len(),
+            level: Level::new(),
+            probes: OnceLock::new(),
+            system,
+            computed,
+            sampling,
+            limits,
+        };
+        simulator.check_length()?;
+        simulator.check_sampling()?;
+        Ok(simulator)
+    }
+
+    /// The final time, if it is known beforehand.
+    pub fn length(&self) -> Option<f64> {
+        self.tape.number(self.tape.length)
+    }
+
+    /// The value of an output, if it is a scalar that is known beforehand.
+    pub fn fixed_output(&self, output: usize) -> Option<f64> {
+        match self.tape.outputs[output] {
+            Output::Scalar(register) => self.tape.number(register),
+            Output::Elements { .. } => None,
+        }
+    }
+
+    pub fn run(&self, inputs: &[f64], sink: &mut impl Sink) -> Outcome {
+        self.run_in_lanes::<1>(&[inputs], sink).remove(0)
+    }
+
+    /// Each member is one list of inputs, and gets exactly the rows that it would get alone.
+    pub fn run_batch(&self, members: &[&[f64]], sink: &mut impl Sink) -> Vec<Outcome> {
+        if members.len() < 3 || self.tape.memory > LARGE_ARRAYS {
+            self.run_in_lanes::<1>(members, sink)
+        } else {
+            self.run_in_lanes::<BATCH_LANES>(members, sink)
+        }
+    }
+
+    pub(super) fn run_in_lanes<const LANES: usize>(
+        &self,
+        members: &[&[f64]],
+        sink: &mut impl Sink,
+    ) -> Vec<Outcome> {
+        let mut machine = Machine::<LANES>::new(&self.tape, self.clock, self.level);
+        let mut outcomes = vec![Vec::new(); members.len()];
+        for (batch, (members, outcomes)) in
+            members.chunks(LANES).zip(outcomes.chunks_mut(LANES)).enumerate()
+        {
+            let mut sink =
+                |lane, time, values: &[f64]| sink.row(batch * LANES + lane, time, values);
+            self.run_together(&mut machine, members, outcomes, &mut sink);
+        }
+        outcomes
+    }
+
+    fn run_together<const LANES: usize>(
+        &self,
+        machine: &mut Machine<LANES>,
+        members: &[&[f64]],
+        outcomes: &mut [Outcome],
+        sink: &mut impl Sink,
+    ) {
+        let mut running: Vec<_> = (0..members.len()).collect();
+        let mut sampler = Sampler::new(&self.sampling, self.clock);
+        let mut cadences = [Cadence::default(); LANES];
+        let mut row = Vec::new();
+        machine.start(members);
+        for step in 0.. {
+            let time = machine.step(step);
+            let is_due = sampler.is_due(step, time);
+            let has_ended =
+                |lane: usize| self.clock.has_reached(time, machine.get(self.tape.length)[lane]);
+            let alarms = &machine.memory.notes.alarms;
+            if !is_due
+                && step < self.limits.steps
+                && !(0..LANES).any(|lane| alarms[lane] | has_ended(lane))
+            {
+                continue;
+            }
+            running.retain(|&lane| {
+                let fault = alarms[lane].then(|| self.diagnose(members[lane], step));
+                let mut is_wanted = true;
+                if is_due && fault.as_ref().is_none_or(|fault| fault.is_ahead) {
+                    row.clear();
+                    machine.read(&self.tape.outputs, lane, &mut row);
+                    let period =
+                        matches!(self.sampling, Sampling::Saved).then(|| row.pop()).flatten();
+                    if period
+                        .is_none_or(|period| cadences[lane].is_due(time, self.clock.dt, period))
+                    {
+                        is_wanted = sink.row(lane, time, &row).is_continue();
+                    }
+                }
+                let error = match fault {
+                    Some(fault) if !(fault.is_ahead && has_ended(lane)) => Some(fault.diagnostic),
+                    _ if !is_wanted => None,
+                    _ if has_ended(lane) => {
+                        sampler.missed().map(|wanted| outside_run(wanted, "ends", time))
+                    }
+                    _ if step >= self.limits.steps => Some(self.too_many_steps(format!(
+                        "LENGTH is still not reached at time {}",
+                        number(time)
+                    ))),
+                    _ => return true,
+                };
+                let sightings = machine.memory.notes.sightings.iter().skip(lane).step_by(LANES);
+                outcomes[lane].extend(warnings::of(&self.system, sightings).chain(error));
+                false
+            });
+            if running.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Repeats the run up to `step` with every variable kept, to see which failed first.
+    fn diagnose(&self, inputs: &[f64], step: u64) -> Fault {
+        let probes = self.probes.get_or_init(|| Probes::new(&self.system, &self.computed));
+        probes.diagnose(&self.system, self.clock, self.level, inputs, step)
+    }
+
+    fn check_length(&mut self) -> Result<(), Diagnostic> {
+        let Some(length) = self.length().filter(|length| length.is_finite()) else {
+            return Ok(());
+        };
+        let steps = self.clock.nearest_step(length);
+        if steps > self.limits.steps as f64 {
+            return Err(self.too_many_steps(format!("The run would take {} steps", number(steps))));
+        }
+        if steps < 0.0 {
+            let (length, start) = (number(length), number(self.system.start_time));
+            let warning = Diagnostic::warning(format!(
+                "LENGTH is {length}, but the run starts at {start}, so it takes no step."
+            ));
+            self.warnings
+                .push(self.at_length(warning).hint("LENGTH is the final time, not a duration."));
+        }
+        Ok(())
+    }
+
+    fn check_sampling(&mut self) -> Result<(), Diagnostic> {
+        let (start, dt) = (self.system.start_time, self.system.dt);
+        match &self.sampling {
+            Sampling::EveryStep => {}
+            Sampling::Period(period) if !period.is_finite() || *period <= 0.0 => {
+                return Err(Diagnostic::error("The output period must be a number above 0."));
+            }
+            &Sampling::Period(period) => {
+                self.warnings.extend(Cadence::off_grid("The output period", period, dt))
+            }
+            Sampling::Saved => match self.fixed_output(self.output_count) {
+                Some(period) if period > 0.0 => {
+                    self.warnings.extend(Cadence::off_grid("SAVPER", period, dt))
+                }
+                // With no rows at all, a file of results would be of no use.
+                Some(_) => {
+                    self.tape.outputs.pop();
+                    self.sampling = Sampling::EveryStep;
+                }
+                None => {}
+            },
+            Sampling::Times(times) => {
+                for &time in times {
+                    let step = self.clock.nearest_step(time);
+                    if step < 0.0 || step.is_nan() {
+                        return Err(outside_run(time, "starts", start));
+                    }
+                    if let Some(length) =
+                        self.length().filter(|&own| step > self.clock.nearest_step(own).max(0.0))
+                    {
+                        return Err(outside_run(time, "ends", length));
+                    }
+                    if !is_whole((time - start) / dt) {
+                        let (time, nearest) = (number(time), number(self.clock.time(step as u64)));
+                        self.warnings.push(Diagnostic::warning(format!(
+                            "No step falls on {time}, so the row is that of {nearest}."
+                        )));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn too_many_steps(&self, finding: String) -> Diagnostic {
+        let fault =
+            Diagnostic::error(format!("{finding}, and the limit is {} steps.", self.limits.steps));
+        self.at_length(fault).hint("Check DT and LENGTH, or raise the limit with --max-steps.")
+    }
+
+    fn at_length(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let length = &self.system[System::LENGTH];
+        let equation = length.step.iter().chain(&length.start).next();
+        equation.into_iter().fold(diagnostic, |diagnostic, &own| {
+            diagnostic.at(self.system[own].span, "the final time")
+        })
+    }
+}
+
+fn outside_run(wanted: f64, verb: &str, time: f64) -> Diagnostic {
+    Diagnostic::error(format!(
+        "There is no output at {}: the run {verb} at {}.",
+        number(wanted),
+        number(time)
+    ))
+}

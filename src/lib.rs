@@ -1,0 +1,37 @@
+//! A system-dynamics language and simulator that runs DYNAMO listings unmodified.
+//!
+//! Load a [`Model`], choose one of its [`Run`]s, change what you like, and simulate:
+//!
+//! ```
+//! let world3 = dynsim::Model::load("world3")?;
+//! let results = world3.run("standard")?.set("NRI", 2e12).variables(["POP"]).simulate()?;
+//! assert_eq!(results.value("POP", 1900.0), Some(1.6e9));
+//! # Ok::<(), dynsim::Error>(())
+//! ```
+//!
+//! To simulate one run many times, [`Run::compile`] it with the names that are to vary.
+
+#![warn(missing_docs)]
+#![deny(unsafe_code)]
+
+// In the order of the data. Each module imports only from those above it.
+mod source;
+
+mod syntax;
+
+mod model;
+
+mod tape;
+
+mod engine;
+
+mod report;
+
+mod api;
+
+mod cli;
+
+pub use api::{CompiledRun, Error, Location, Message, Model, Results, Run};
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use model::Method;

@@ -1,0 +1,181 @@
+//! Applies the changes of reruns, and of the caller, to the base model's definitions.
+
+use std::collections::HashMap;
+
+use super::runs::Recipe;
+use super::system::Method;
+use crate::source::limits::Limits;
+use crate::source::{Diagnostic, Origin, SourceFile, Sources, Span};
+use crate::syntax::tree::{
+    Card, Definition, Expression, Form, Lifetime, OutputKind, Role, Statement, Value,
+};
+use crate::syntax::{CardType, parse_statement};
+
+/// What the caller asks of a run, beyond what its cards say.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    pub settings: Vec<Setting>,
+    /// Each as on a `SAVE` card.
+    pub variables: Vec<String>,
+    pub method: Option<Method>,
+    pub seed: Option<u64>,
+    pub limits: Limits,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Setting {
+    /// `NAME=VALUE`, as on a `C` or `T` card.
+    Card(String),
+    /// The same from numbers.
+    Values(String, Vec<f64>),
+    /// A constant or initial value that each simulation gives anew, as the input with this number.
+    Input(String, usize),
+}
+
+/// A definition that holds in the run.
+#[derive(Clone, Copy)]
+pub(super) struct Entry<'a> {
+    pub role: Role,
+    pub definition: &'a Definition,
+    /// The left side's own, or those of the card that this one replaces.
+    pub subscripts: &'a [Expression],
+    pub layer: usize,
+    /// No earlier layer defines the name.
+    pub is_new: bool,
+    /// It makes a constant of what other cards read as a variable, or the reverse.
+    pub changes_kind: bool,
+}
+
+/// Writes the caller's settings and list of variables as cards.
+pub(super) fn requested_cards(
+    request: &Request,
+    recipe: &Recipe,
+    sources: &mut Sources,
+) -> Vec<Card> {
+    let mut parse = |card_type, name: &str, text: &str| {
+        let file = sources.add(SourceFile::new(Origin::Unsaved(name.to_owned()), text));
+        parse_statement(card_type, file, sources)
+    };
+    let is_table = |text: &str| {
+        let name = text.split(['=', '(', '*']).next().unwrap_or(text).trim().to_uppercase();
+        let earlier = recipe.layers.iter().flatten().flat_map(|card| card.definitions());
+        let role = earlier.filter(|(_, own)| own.target.name.text == name).last();
+        role.is_some_and(|(role, _)| role == Role::Table)
+    };
+    let mut cards = Vec::new();
+    for setting in &request.settings {
+        let card_of = |role| CardType::Definitions(role, Lifetime::Run);
+        cards.push(match setting {
+            Setting::Card(text) if is_table(text) => parse(card_of(Role::Table), "setting", text),
+            Setting::Card(text) => parse(card_of(Role::Constant), "setting", text),
+            Setting::Values(name, values) => {
+                let values: Vec<_> = values.iter().map(|value| format!("{value:e}")).collect();
+                let role =
+                    if values.len() == 1 && !is_table(name) { Role::Constant } else { Role::Table };
+                parse(card_of(role), "setting", &format!("{name}={}", values.join("/")))
+            }
+            Setting::Input(name, number) => {
+                as_input(parse(card_of(Role::Constant), "input", &format!("{name}=0")), *number)
+            }
+        });
+    }
+    if !request.variables.is_empty() {
+        cards.push(parse(
+            CardType::Output(OutputKind::Save),
+            "variables",
+            &request.variables.join(","),
+        ));
+    }
+    cards
+}
+
+fn as_input(mut card: Card, number: usize) -> Card {
+    if let Statement::Definitions { definitions, .. } = &mut card.statement {
+        match &mut definitions[..] {
+            [only] => only.value = Value::Input(number),
+            _ => card.faults.push(Diagnostic::error("An input is one name.").at(card.span, "here")),
+        }
+    }
+    card
+}
+
+/// The definitions that are left once every layer is applied, in the order they were written.
+pub(super) fn effective<'a>(recipe: &Recipe<'a>, sources: &Sources) -> Vec<Entry<'a>> {
+    let mut entries: Vec<Option<Entry>> = Vec::new();
+    let mut by_name: HashMap<&str, Vec<usize>> = HashMap::new();
+    for (layer, cards) in recipe.layers.iter().enumerate() {
+        for (role, definition) in cards.iter().flat_map(|card| variable_definitions(card)) {
+            let subscripts = definition.target.arguments();
+            let mut new =
+                Entry { role, definition, subscripts, layer, is_new: true, changes_kind: false };
+            let same_name = by_name.entry(&definition.target.name.text).or_default();
+            if layer > 0 {
+                new.supersede(same_name, &mut entries, sources);
+            }
+            same_name.push(entries.len());
+            entries.push(Some(new));
+        }
+    }
+    entries.into_iter().flatten().collect()
+}
+
+/// On a `SPEC` card, `METHOD` and `SEED` are options of the run, not variables.
+pub(super) fn is_run_option(card: &Card, definition: &Definition) -> bool {
+    matches!(card.statement, Statement::Definitions { scope: Lifetime::Specification, .. })
+        && matches!(definition.target.name.text.as_str(), "METHOD" | "SEED")
+}
+
+fn variable_definitions(card: &Card) -> impl Iterator<Item = (Role, &Definition)> {
+    card.definitions().filter(move |(_, definition)| !is_run_option(card, definition))
+}
+
+impl<'a> Entry<'a> {
+    /// Removes the entries that this one replaces whole. Where it replaces only some elements
+    /// of an array, both stay, and the later layer wins once subscripts are known.
+    fn supersede(&mut self, same_name: &[usize], entries: &mut [Option<Self>], sources: &Sources) {
+        let live = same_name.iter().filter_map(|&place| Some((place, entries[place]?)));
+        let (older, siblings): (Vec<_>, Vec<_>) = live.partition(|(_, old)| old.layer < self.layer);
+        self.is_new = older.is_empty() && siblings.iter().all(|(_, sibling)| sibling.is_new);
+        let is_dynamic = |(_, entry): &(usize, Self)| !entry.role.is_fixed();
+        let old_dynamic = older.iter().find(|old| is_dynamic(old)).map(|(_, old)| old.role);
+        if old_dynamic == Some(Role::Level) && self.role.is_fixed() {
+            self.role = Role::Initial;
+        }
+        let keeps_equation = self.role == Role::Initial
+            && (old_dynamic.is_some() || siblings.iter().any(is_dynamic));
+        let keeps_initial =
+            !self.role.is_fixed() && (old_dynamic.is_some() || self.role == Role::Level);
+        self.changes_kind =
+            !older.is_empty() && !keeps_equation && self.role.is_fixed() != old_dynamic.is_none();
+        let rivals: Vec<_> = (older.into_iter())
+            .filter(|(_, old)| match old.role {
+                Role::Initial => !keeps_initial,
+                other => other.is_fixed() || !keeps_equation,
+            })
+            .collect();
+        let is_whole = matches!(self.subscripts, [] | [Expression { form: Form::Star, .. }]);
+        if let [(_, only)] = rivals[..]
+            && is_whole
+            && self.can_inherit(only.subscripts)
+        {
+            self.subscripts = only.subscripts;
+        }
+        for (place, old) in rivals {
+            let differs_in_rank = old.subscripts.len().max(1) != self.subscripts.len().max(1);
+            if is_whole || differs_in_rank || self.spelling(sources) == old.spelling(sources) {
+                entries[place] = None;
+            }
+        }
+    }
+
+    fn can_inherit(&self, subscripts: &[Expression]) -> bool {
+        let is_list =
+            matches!(self.definition.value, Value::Numbers(_)) || self.role == Role::Table;
+        is_list || !subscripts.iter().any(|subscript| matches!(subscript.form, Form::Star))
+    }
+
+    fn spelling(&self, sources: &Sources) -> Vec<String> {
+        let text = |span: Span| sources.text(span).to_uppercase();
+        self.subscripts.iter().map(|subscript| text(subscript.span)).collect()
+    }
+}

@@ -1,0 +1,141 @@
+//! A model's cards, with its includes read in and its runs marked out.
+
+use std::collections::HashSet;
+
+use super::changes::Request;
+use super::runs::{Runs, defines_dt};
+use super::system::System;
+use super::{changes, order, resolve};
+use crate::source::{
+    Diagnostic, Diagnostics, FileId, Origin, SourceFile, Sources, Span, library, limits,
+};
+use crate::syntax::parse_file;
+use crate::syntax::tree::{Card, Statement};
+
+/// Expressions are walked recursively, and this holds the deepest that the limits allow.
+const STACK_BYTES: usize = 64 << 20;
+
+#[derive(Debug)]
+pub(crate) struct Deck {
+    pub sources: Sources,
+    pub title: String,
+    pub runs: Runs,
+    cards: Vec<Card>,
+    prelude: Vec<Card>,
+}
+
+/// The outcome of building a run. `system` can be simulated only if there is no error.
+pub(crate) struct Built {
+    pub system: System,
+    pub diagnostics: Diagnostics,
+}
+
+impl Deck {
+    /// Never fails: a fault stays with its card until a run that uses the card is built.
+    pub fn new(main: SourceFile) -> Self {
+        let mut loader = Loader::default();
+        let main = loader.add(main);
+        let prelude =
+            SourceFile::new(Origin::Library(library::PRELUDE), library::text(library::PRELUDE));
+        let prelude = parse_file(loader.sources.add(prelude), &loader.sources);
+        let Loader { sources, cards, .. } = loader;
+        let titles = cards.iter().filter_map(|card| match &card.statement {
+            Statement::Title(title) if !title.is_empty() => Some((card.span.file != main, title)),
+            _ => None,
+        });
+        let title =
+            titles.min_by_key(|(is_included, _)| *is_included).map(|(_, text)| text.clone());
+        Self { sources, title: title.unwrap_or_default(), runs: Runs::new(&cards), cards, prelude }
+    }
+
+    /// Whether any card sets `DT`. A file without it is only a part for other files to include.
+    pub fn is_runnable(&self) -> bool {
+        self.cards.iter().any(defines_dt)
+    }
+
+    /// Builds the run at this position, and finds all its faults.
+    pub fn build(&self, run: usize, request: &Request) -> Built {
+        let work = || self.build_here(run, request);
+        std::thread::scope(|scope| {
+            match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
+                Ok(thread) => {
+                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }
+                Err(_) => work(),
+            }
+        })
+    }
+
+    fn build_here(&self, run: usize, request: &Request) -> Built {
+        let mut sources = self.sources.clone();
+        let mut recipe = self.runs.recipe(run, &self.cards);
+        let requested = changes::requested_cards(request, &recipe, &mut sources);
+        recipe.append(&requested);
+        let (mut system, mut diagnostics) =
+            resolve::resolve(&recipe, &self.prelude, sources, request);
+        order::sort(&mut system, &mut diagnostics);
+        Built { system, diagnostics }
+    }
+}
+
+#[derive(Default)]
+struct Loader {
+    sources: Sources,
+    cards: Vec<Card>,
+    /// The files being read, outermost first.
+    open: Vec<Origin>,
+    /// The files read since the last `RUN` card. Including one again adds nothing.
+    included: HashSet<Origin>,
+    bytes: u64,
+}
+
+impl Loader {
+    fn add(&mut self, source: SourceFile) -> FileId {
+        self.open.push(source.origin.identity());
+        self.bytes += source.text.len().max(1000) as u64;
+        let file = self.sources.add(source);
+        for mut card in parse_file(file, &self.sources) {
+            match &card.statement {
+                Statement::Run(_) => self.included.clear(),
+                Statement::Include(path) => match self.include(path, card.span) {
+                    Ok(()) => continue,
+                    Err(fault) => card.faults.push(fault),
+                },
+                _ => {}
+            }
+            self.cards.push(card);
+        }
+        self.open.pop();
+        file
+    }
+
+    fn include(&mut self, path: &str, span: Span) -> Result<(), Diagnostic> {
+        let fault = |message: String| Diagnostic::error(message).at(span, "included here");
+        let Some(origin) = self.sources[span.file].origin.neighbour(path, "dyn") else {
+            let message = format!("There is no file \"{path}\" beside this one or in the library.");
+            let hints = library::find(path).err().map(|missing| missing.hints).unwrap_or_default();
+            return Err(Diagnostic { hints, ..fault(message) });
+        };
+        let identity = origin.identity();
+        if self.open.contains(&identity) {
+            return Err(fault(format!("{origin} includes itself."))
+                .hint("To reach a library file of the same name, give its whole path."));
+        }
+        if self.open.len() > limits::INCLUDE_DEPTH {
+            let limit = limits::INCLUDE_DEPTH;
+            return Err(fault(format!("Includes are nested past the limit of {limit}.")));
+        }
+        if self.bytes > limits::FILE_BYTES {
+            let limit = limits::FILE_BYTES >> 20;
+            return Err(fault(format!(
+                "The includes add up to more than the limit of {limit} MB."
+            )));
+        }
+        if self.included.insert(identity) {
+            let mut source = SourceFile::open(origin).map_err(fault)?;
+            source.included_at = Some(span);
+            self.add(source);
+        }
+        Ok(())
+    }
+}

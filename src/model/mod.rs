@@ -1,0 +1,31 @@
+//! Cards to equations: includes, runs, macros, names and arrays become the equation DAG.
+//!
+//! A [`Deck`] holds a model's cards. Building one of its runs gives a [`System`].
+
+mod changes;
+mod deck;
+mod equation;
+mod functions;
+mod interpolation;
+mod operation;
+mod order;
+mod recurrence;
+mod resolve;
+mod runs;
+mod shape;
+mod system;
+mod tiling;
+
+pub(crate) use changes::{Request, Setting};
+pub(crate) use deck::Deck;
+pub(crate) use equation::{Equation, EquationId, Lookup, Read, Reduction, Term};
+pub(crate) use interpolation::Interpolation;
+pub(crate) use operation::{Kernel, Operation};
+pub(crate) use order::Task;
+pub(crate) use recurrence::Recurrence;
+pub(crate) use shape::{Affine, Extent, points};
+pub use system::Method;
+pub(crate) use system::{
+    Curve, Kind, Moment, PlotScale, PrintColumn, Selection, System, Variable, VariableId,
+    Visibility, WatchKind,
+};

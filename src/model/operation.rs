@@ -1,0 +1,177 @@
+//! Every arithmetic operation, defined once. Folding, scalar runs and vector kernels all
+//! evaluate these same expressions, which is what makes their results bit-identical.
+//!
+//! A NaN passes through comparisons, choices, `MIN` and `MAX`, so that none can hide it.
+
+use crate::syntax::tree::Operator;
+
+/// Code that is generic over an operation, and so is compiled once for each.
+pub(crate) trait Kernel {
+    type Output;
+
+    /// `evaluate` ignores the arguments after the first `ARITY`.
+    fn run<const ARITY: usize>(self, evaluate: impl Fn(f64, f64, f64) -> f64) -> Self::Output;
+}
+
+macro_rules! operations {
+    ($($(#[$doc:meta])* $variant:ident ($($operand:ident),+) = $value:expr;)+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) enum Operation {
+            $($(#[$doc])* $variant),+
+        }
+
+        impl Operation {
+            pub fn arity(self) -> usize {
+                match self {
+                    $(Self::$variant => [$(stringify!($operand)),+].len()),+
+                }
+            }
+
+            #[inline(always)]
+            pub fn with<K: Kernel>(self, kernel: K) -> K::Output {
+                match self {
+                    $(Self::$variant => kernel.run::<{ [$(stringify!($operand)),+].len() }>(
+                        #[inline(always)]
+                        |first, second, third| {
+                            let [$($operand,)+ ..] = [first, second, third];
+                            $value
+                        },
+                    )),+
+                }
+            }
+        }
+    };
+}
+
+operations! {
+    Copy(a) = a;
+    Negate(a) = -a;
+    Add(a, b) = a + b;
+    Subtract(a, b) = a - b;
+    Multiply(a, b) = a * b;
+    Divide(a, b) = a / b;
+    Power(a, b) = if b == 2.0 { a * a } else { libm::pow(a, b) };
+    /// The remainder, with the sign of the divisor.
+    Modulo(a, b) = modulo(a, b);
+    Minimum(a, b) = if (a < b) | a.is_nan() { a } else { b };
+    Maximum(a, b) = if (a > b) | a.is_nan() { a } else { b };
+
+    Less(a, b) = truth(a < b, a, b);
+    LessOrEqual(a, b) = truth(a <= b, a, b);
+    Equal(a, b) = truth(a == b, a, b);
+    NotEqual(a, b) = truth(a != b, a, b);
+    And(a, b) = if a == 0.0 { 0.0 } else { truth(b != 0.0, a, b) };
+    Or(a, b) = if a.abs() > 0.0 { 1.0 } else { truth(b != 0.0, a, b) };
+    Select(test, yes, no) = {
+        let otherwise = if test == 0.0 { no } else { test };
+        if test.abs() > 0.0 { yes } else { otherwise }
+    };
+
+    Absolute(a) = a.abs();
+    Sign(a) = if a == 0.0 { 0.0 } else { a.signum() };
+    Floor(a) = a.floor();
+    Ceiling(a) = a.ceil();
+    Round(a) = a.round();
+    SquareRoot(a) = a.sqrt();
+    Exp(a) = libm::exp(a);
+    Log(a) = libm::log(a);
+    Log10(a) = libm::log10(a);
+    Sin(a) = libm::sin(a);
+    Cos(a) = libm::cos(a);
+    Tan(a) = libm::tan(a);
+    Asin(a) = libm::asin(a);
+    Acos(a) = libm::acos(a);
+    Atan(a) = libm::atan(a);
+    Atan2(y, x) = libm::atan2(y, x);
+    Sinh(a) = libm::sinh(a);
+    Cosh(a) = libm::cosh(a);
+    Tanh(a) = libm::tanh(a);
+
+    /// A draw from 0 to 1, exclusive, that depends on every bit of both arguments.
+    /// It also serves as the key of a further draw.
+    Uniform(key, counter) = uniform(key, counter);
+    Normal(key, counter) = normal(key, counter);
+
+    // Two operations in one instruction, rounded exactly as the two would be.
+    MultiplyMultiply(a, b, c) = a * b * c;
+    MultiplyAdd(a, b, c) = a * b + c;
+    MultiplyDivide(a, b, c) = a * b / c;
+    SubtractMultiply(a, b, c) = (a - b) * c;
+    SubtractDivide(a, b, c) = (a - b) / c;
+    SubtractProduct(a, b, c) = c - a * b;
+    AddAdd(a, b, c) = a + b + c;
+}
+
+impl Operation {
+    /// The operation behind an operator, and its operands.
+    pub(super) fn of<T: Copy>(operator: Operator, left: T, right: T) -> (Self, [T; 3]) {
+        let operation = match operator {
+            Operator::Greater => return (Self::Less, [right, left, right]),
+            Operator::GreaterOrEqual => return (Self::LessOrEqual, [right, left, right]),
+            Operator::Add => Self::Add,
+            Operator::Subtract => Self::Subtract,
+            Operator::Multiply => Self::Multiply,
+            Operator::Divide => Self::Divide,
+            Operator::Power => Self::Power,
+            Operator::Less => Self::Less,
+            Operator::LessOrEqual => Self::LessOrEqual,
+            Operator::Equal => Self::Equal,
+            Operator::NotEqual => Self::NotEqual,
+            Operator::And => Self::And,
+            Operator::Or => Self::Or,
+        };
+        (operation, [left, right, left])
+    }
+
+    pub fn apply(self, operands: [f64; 3]) -> f64 {
+        struct Once([f64; 3]);
+        impl Kernel for Once {
+            type Output = f64;
+
+            fn run<const ARITY: usize>(self, evaluate: impl Fn(f64, f64, f64) -> f64) -> f64 {
+                evaluate(self.0[0], self.0[1], self.0[2])
+            }
+        }
+        self.with(Once(operands))
+    }
+
+    /// Whether the result is sure to be NaN or infinite when this operand is.
+    pub fn passes_faults_of(self, operand: usize) -> bool {
+        use Operation::*;
+        match self {
+            Copy | Negate | Add | Subtract | Multiply | Absolute | SquareRoot | Log => true,
+            Divide => operand == 0,
+            _ => false,
+        }
+    }
+}
+
+#[inline(always)]
+fn truth(holds: bool, a: f64, b: f64) -> f64 {
+    let answer = if holds { 1.0 } else { 0.0 };
+    if a.is_nan() | b.is_nan() { f64::NAN } else { answer }
+}
+
+fn modulo(a: f64, b: f64) -> f64 {
+    let remainder = libm::fmod(a, b);
+    if remainder != 0.0 && (remainder < 0.0) != (b < 0.0) { remainder + b } else { remainder }
+}
+
+fn uniform(key: f64, counter: f64) -> f64 {
+    let bits = scramble(scramble(key.to_bits()) ^ counter.to_bits());
+    ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64
+}
+
+/// The Box-Muller transform of two uniform draws.
+fn normal(key: f64, counter: f64) -> f64 {
+    let first = uniform(key, counter);
+    libm::sqrt(-2.0 * libm::log(first)) * libm::cos(std::f64::consts::TAU * uniform(first, key))
+}
+
+/// One step of SplitMix64 (Steele, Lea and Flood). Stored results depend on these constants.
+pub(super) fn scramble(bits: u64) -> u64 {
+    let bits = bits.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}

@@ -1,0 +1,100 @@
+//! The values that control a run: its start, `DT`, `LENGTH`, the method and the seed.
+
+use clap::ValueEnum;
+
+use super::scope::Scope;
+use super::{Attempt, Resolver};
+use crate::model::changes::{Request, is_run_option};
+use crate::model::runs::Recipe;
+use crate::model::system::{Kind, Method, System, VariableId};
+use crate::source::{Diagnostic, Span, wording};
+use crate::syntax::tree::{Definition, Value};
+
+impl<'a> Resolver<'a> {
+    pub fn resolve_controls(&mut self, recipe: &Recipe<'a>, request: &Request) {
+        let start = self
+            .first_span(System::TIME)
+            .map_or(Ok(0.0), |span| self.finite_value(System::TIME, span));
+        self.system.start_time = self.settle(start, None).unwrap_or(0.0);
+        let dt = self.dt();
+        self.system.dt = self.settle(dt, None).unwrap_or(1.0);
+        let missing: Vec<_> = (["DT", "LENGTH"].into_iter())
+            .filter(|name| {
+                !self.is_defined(name) && !self.excused.contains(name) && !self.is_incomplete
+            })
+            .collect();
+        if !missing.is_empty() {
+            self.diagnostics.push(
+                Diagnostic::error(format!("The model does not set {}.", wording::list(missing, "or")))
+                    .hint("Add a card such as SPEC DT=.25/LENGTH=100, with the time step and the final time."),
+            );
+        }
+        for control in (0..System::CONTROLS.len()).map(VariableId) {
+            if let Some(span) =
+                self.first_span(control).filter(|_| !self.system[control].shape.is_scalar())
+            {
+                let message = format!(
+                    "{} controls the run, so it must be one number.",
+                    self.system[control].name
+                );
+                self.diagnostics.push(Diagnostic::error(message).at(span, "not one number"));
+            }
+        }
+        for card in recipe.layers.iter().flatten() {
+            for (_, option) in card.definitions().filter(|(_, own)| is_run_option(card, own)) {
+                let applied = self.apply_option(option);
+                self.settle(applied, None);
+            }
+        }
+        self.system.method = request.method.unwrap_or(self.system.method);
+        self.system.seed = request.seed.unwrap_or(self.system.seed);
+    }
+
+    fn dt(&mut self) -> Attempt<f64> {
+        let span = self.first_span(System::DT).ok_or(None)?;
+        let fault = |message: &str, remark| Err(Some(Diagnostic::error(message).at(span, remark)));
+        if self.system[System::DT].kind != Kind::Constant {
+            return fault("DT must be a constant.", "set it on a SPEC or C card".to_owned());
+        }
+        match self.finite_value(System::DT, span)? {
+            dt if dt <= 0.0 => {
+                fault("DT must be above 0.", format!("it is {}", wording::number(dt)))
+            }
+            dt if self.system.start_time + dt == self.system.start_time => fault(
+                "DT is so small that it adds nothing to TIME.",
+                format!("it is {}", wording::number(dt)),
+            ),
+            dt => Ok(dt),
+        }
+    }
+
+    fn finite_value(&mut self, variable: VariableId, span: Span) -> Attempt<f64> {
+        let value = self.initial_value(variable, span)?;
+        let message = format!("{} must be a finite number.", self.system[variable].name);
+        let fault =
+            Diagnostic::error(message).at(span, format!("it is {}", wording::number(value)));
+        if value.is_finite() { Ok(value) } else { Err(Some(fault)) }
+    }
+
+    fn first_span(&self, variable: VariableId) -> Option<Span> {
+        self.facts[variable.0].declarations.first().map(|&first| self.declarations[first].span)
+    }
+
+    fn apply_option(&mut self, option: &'a Definition) -> Attempt<()> {
+        let Value::Expression(value) = &option.value else {
+            return Err(None);
+        };
+        let fault = |rule| Diagnostic::error(rule).at(value.span, "not one of those");
+        if option.target.name.text == "METHOD" {
+            let method = value.as_name().and_then(|name| Method::from_str(&name.text, true).ok());
+            self.system.method = method.ok_or_else(|| fault("METHOD is EULER, HEUN or RK4."))?;
+        } else {
+            let seed = self.constant(value, &Scope::default())?;
+            if seed as u64 as f64 != seed {
+                return Err(Some(fault("SEED is a whole number, 0 or above.")));
+            }
+            self.system.seed = seed as u64;
+        }
+        Ok(())
+    }
+}

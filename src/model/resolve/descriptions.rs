@@ -1,0 +1,103 @@
+//! Descriptions and units, and the warning for a description that is really part of its equation.
+
+use super::Resolver;
+use crate::model::runs::Recipe;
+use crate::model::system::System;
+use crate::source::Diagnostic;
+use crate::syntax::reads_as_code;
+use crate::syntax::tree::{Card, Macro, Statement};
+
+/// Punched cards have their serial numbers to the right of this.
+const LAST_COLUMN: usize = 72;
+
+impl Resolver<'_> {
+    pub fn describe(&mut self, recipe: &Recipe) {
+        let cards = || recipe.layers.iter().flatten().copied();
+        for card in cards().chain(recipe.outputs.iter().map(|&(card, _)| card)) {
+            match &card.statement {
+                Statement::Macro(own) => {
+                    own.body.iter().for_each(|line| self.check_remarks(line, Some(own)))
+                }
+                _ => self.check_remarks(card, None),
+            }
+        }
+        for card in cards() {
+            let (description, unit) = description_and_unit(card);
+            for (role, definition) in card.definitions() {
+                let Some(&variable) = self.names.get(&(None, definition.target.name.text.as_str()))
+                else {
+                    continue;
+                };
+                // An equation's own words win over those of an N card or of a rerun's new value.
+                let variable = &mut self.system[variable];
+                for (field, text) in
+                    [(&mut variable.description, &description), (&mut variable.unit, &unit)]
+                {
+                    if !text.is_empty() && (field.is_empty() || !role.is_fixed()) {
+                        field.clone_from(text);
+                    }
+                }
+            }
+        }
+        if self.system[System::TIME].unit.is_empty() {
+            self.system[System::TIME].unit = self.system[System::DT].unit.clone();
+        }
+    }
+
+    fn check_remarks(&mut self, card: &Card, within: Option<&Macro>) {
+        let is_list = matches!(card.statement, Statement::Output(..));
+        for remark in card
+            .remarks
+            .iter()
+            .filter(|remark| remark.column <= LAST_COLUMN && card.faults.is_empty())
+        {
+            let is_local = |name: &str| {
+                let listed = |own: &Macro| {
+                    own.parameters.iter().chain(&own.privates).any(|each| each.text == name)
+                };
+                within.is_some_and(|own| name.starts_with('$') || listed(own))
+            };
+            // A description often repeats the name that it describes.
+            let is_own = |name: &str| {
+                !remark.text.contains(['.', '='])
+                    && card.definitions().any(|(_, own)| own.target.name.text == name)
+            };
+            let is_known = |name: &str, is_called: bool| {
+                let is_global = self.is_defined(name)
+                    || System::CONTROLS.contains(&name)
+                    || self.index_names.contains_key(&(None, name));
+                ((is_global || is_local(name)) && !is_own(name))
+                    || (is_called && self.is_callable(name))
+            };
+            if reads_as_code(&remark.text, is_list, is_known) {
+                self.diagnostics.push(
+                    Diagnostic::warning("This is taken as a description, but it reads like a part of the statement.")
+                        .at(remark.span, "it has no effect")
+                        .hint("If it belongs to the statement, put an operator or a comma before it. If not, reword it."),
+                );
+            }
+        }
+    }
+}
+
+/// The text after the statement, else the `NOTE` below it. A final bracket is the unit.
+fn description_and_unit(card: &Card) -> (String, String) {
+    let remarks = card.remarks.iter().flat_map(|remark| remark.text.split_whitespace());
+    let words: Vec<_> = if card.remarks.is_empty() {
+        card.note.split_whitespace().collect()
+    } else {
+        remarks.collect()
+    };
+    let text = words.join(" ");
+    let mut depth = 0;
+    let opening = text.rfind(|character| {
+        depth += i32::from(character == ')') - i32::from(character == '(');
+        depth == 0
+    });
+    match opening.filter(|_| text.ends_with(')')) {
+        Some(at) => {
+            (text[..at].trim_end().to_owned(), text[at + 1..text.len() - 1].trim().to_owned())
+        }
+        None => (text, String::new()),
+    }
+}

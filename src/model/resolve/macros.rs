@@ -1,0 +1,227 @@
+//! Macro calls. Each gets its own variables, and its body is queued like any other cards.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use super::declare::Declaration;
+use super::expression::{Site, Writer};
+use super::scope::{Pattern, Scope};
+use super::{Attempt, Resolver};
+use crate::model::changes::Entry;
+use crate::model::equation::Term;
+use crate::model::shape::Affine;
+use crate::model::system::{Call, CallId, Kind, Visibility};
+use crate::source::{Diagnostic, Span, limits, wording};
+use crate::syntax::tree::{Card, Expression, Form, Macro, Role, Statement};
+
+pub(super) struct Instance<'a> {
+    pub definition: &'a Macro,
+    pub bindings: Vec<Binding<'a>>,
+    pub caller: Rc<Scope>,
+    pub site: Site,
+    /// Replaces the initial value of every level in the body.
+    start: Option<Pattern>,
+}
+
+/// One argument of a call.
+pub(super) struct Binding<'a> {
+    pub actual: &'a Expression,
+    pub value: Bound<'a>,
+    /// What it means as a subscript, where it moves with the caller's indices.
+    pub subscript: Option<Affine>,
+}
+
+#[derive(Clone)]
+pub(super) enum Bound<'a> {
+    Number(f64),
+    /// The quoted text as it was first written.
+    Text(&'a Expression),
+    Variable(Pattern),
+    Faulty,
+}
+
+impl<'a> Resolver<'a> {
+    /// Adds the macros of one layer. They replace earlier ones.
+    pub fn add_macros(&mut self, cards: impl Iterator<Item = &'a Card>, is_builtin: bool) {
+        let mut seen = HashSet::new();
+        for card in cards {
+            let Statement::Macro(definition) = &card.statement else {
+                continue;
+            };
+            let (name, arity) = (&definition.name, definition.parameters.len());
+            let forms = self.macros.entry((&name.text, is_builtin)).or_default();
+            let earlier = forms.extract_if(.., |other| other.parameters.len() == arity).next();
+            forms.push(definition);
+            if let (false, Some(earlier)) = (seen.insert((&name.text, arity)), earlier) {
+                self.diagnostics.push(
+                    Diagnostic::error(format!("The macro {} is defined twice.", name.text))
+                        .at(name.span, "again here")
+                        .at(earlier.name.span, "first here"),
+                );
+            }
+            self.diagnostics.extend(faults_in_head(definition));
+        }
+    }
+
+    pub fn imposed_start(&self, declaration: &Declaration) -> Option<Pattern> {
+        let start = self.instances[declaration.scope.call?.0].start.as_ref()?;
+        let is_level = self.system[declaration.variable].kind == Kind::Level;
+        (is_level && declaration.role == Role::Initial).then(|| start.clone())
+    }
+
+    fn check_nesting(
+        &mut self,
+        definition: &'a Macro,
+        outer: Option<CallId>,
+        span: Span,
+    ) -> Attempt<()> {
+        let name = &definition.name.text;
+        let chain: Vec<_> =
+            std::iter::successors(outer, |call| self.system.calls[call.0].parent).collect();
+        let fault = |message| Err(Some(Diagnostic::error(message).at(span, "called here")));
+        if let Some(last) = chain
+            .iter()
+            .position(|call| std::ptr::eq(self.instances[call.0].definition, definition))
+        {
+            let between = chain[..last].iter().rev().map(|call| &self.system.calls[call.0].name);
+            let through = if last > 0 {
+                format!(" through {}", wording::list(between, "and"))
+            } else {
+                String::new()
+            };
+            return fault(format!("The macro {name} calls itself{through}."));
+        }
+        if chain.len() >= limits::MACRO_DEPTH {
+            return fault(format!("Macros are nested past the limit of {}.", limits::MACRO_DEPTH));
+        }
+        if self.system.variables.len() > limits::VARIABLES {
+            self.unwritten.clear();
+            self.sums.clear();
+            let is_first = !std::mem::replace(&mut self.is_incomplete, true);
+            let message =
+                format!("Macro calls make more variables than the limit of {}.", limits::VARIABLES);
+            return if is_first { fault(message) } else { Err(None) };
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Writer<'_, 'a> {
+    /// Declares the variables of one call, and gives the one that holds its result.
+    pub fn expand(
+        &mut self,
+        definition: &'a Macro,
+        is_builtin: bool,
+        arguments: &'a [Expression],
+        span: Span,
+        start: Option<Pattern>,
+    ) -> Attempt<Pattern> {
+        let (caller, name) = (Rc::clone(&self.site.scope), definition.name.text.as_str());
+        self.resolver.check_nesting(definition, caller.call, span)?;
+        let site = self.site_within(name);
+        let bindings = (definition.parameters.iter().zip(arguments))
+            .map(|(parameter, actual)| {
+                self.bind(&parameter.text, actual, defines(definition, &parameter.text))
+            })
+            .collect();
+
+        let resolver = &mut *self.resolver;
+        let (id, in_branch) = (CallId(resolver.instances.len()), site.in_branch);
+        let call = Call {
+            name: name.to_owned(),
+            span,
+            parent: caller.call,
+            owner: site.owner,
+            is_builtin,
+        };
+        let scope = Rc::new(Scope { call: Some(id), stars: Vec::new(), ..Scope::clone(&caller) });
+        resolver.system.calls.push(call);
+        resolver.instances.push(Instance { definition, bindings, caller, site, start });
+        resolver.add_indices(definition.body.iter(), &scope);
+        let first_new = resolver.system.variables.len();
+        for (role, definition) in definition.body.iter().flat_map(Card::definitions) {
+            let subscripts = definition.target.arguments();
+            let entry =
+                Entry { role, definition, subscripts, layer: 0, is_new: true, changes_kind: false };
+            resolver.declare(&entry, &scope);
+        }
+        for variable in &mut resolver.system.variables[first_new..] {
+            variable.is_checked &= !in_branch || variable.visibility == Visibility::Public;
+        }
+        if defines(definition, name) {
+            resolver.named_pattern(&definition.name, &scope)
+        } else {
+            Err(None)
+        }
+    }
+
+    fn bind(&mut self, parameter: &str, actual: &'a Expression, is_defined: bool) -> Binding<'a> {
+        let scope = Rc::clone(&self.site.scope);
+        let value = self.bound(parameter, actual, is_defined);
+        let value = self.resolver.settle(value, scope.call).unwrap_or(Bound::Faulty);
+        let moves = self.resolver.moves_with_index(actual, &scope);
+        let subscript = moves.then(|| self.resolver.subscript(actual, &scope).ok()).flatten();
+        Binding { actual, value, subscript }
+    }
+
+    /// A variable is passed as itself, and any other expression through a temporary.
+    fn bound(
+        &mut self,
+        parameter: &str,
+        actual: &'a Expression,
+        is_defined: bool,
+    ) -> Attempt<Bound<'a>> {
+        let scope = Rc::clone(&self.site.scope);
+        if let Some(text) = self.resolver.quoted(actual, &scope) {
+            return Ok(Bound::Text(text));
+        }
+        match &actual.without_brackets().form {
+            Form::Number(value) => return Ok(Bound::Number(*value)),
+            Form::Reference(reference)
+                if self.resolver.callee(reference, &scope).is_none()
+                    && self.factor_in_brackets(reference).is_none() =>
+            {
+                match self.plain_value(reference).transpose()? {
+                    Some(Term::Number(value)) => return Ok(Bound::Number(value)),
+                    Some(_) => {}
+                    None => {
+                        let pattern = self.variable(reference, !is_defined)?;
+                        return Ok(Bound::Variable(self.with_stars_filled(pattern)));
+                    }
+                }
+            }
+            _ => {}
+        }
+        if is_defined {
+            let fault = Diagnostic::error(format!(
+                "The macro defines {parameter}, so it needs a name for it."
+            ));
+            return Err(Some(fault.at(actual.span, "not a name")));
+        }
+        Ok(Bound::Variable(self.temporary(parameter, Kind::Auxiliary, actual)))
+    }
+}
+
+fn defines(definition: &Macro, name: &str) -> bool {
+    definition.body.iter().flat_map(Card::definitions).any(|(_, own)| own.target.name.text == name)
+}
+
+fn faults_in_head(definition: &Macro) -> Vec<Diagnostic> {
+    let name = &definition.name;
+    let mut seen = HashSet::from([&name.text]);
+    let repeated = definition.parameters.iter().filter(|parameter| !seen.insert(&parameter.text));
+    let mut faults: Vec<_> = repeated
+        .map(|again| {
+            Diagnostic::error(format!("{} is named twice on this card.", again.text))
+                .at(again.span, "again here")
+        })
+        .collect();
+    if !defines(definition, &name.text) {
+        faults.push(
+            Diagnostic::error(format!("No card of the macro {} gives its result.", name.text))
+                .at(name.span, "its body never defines this name")
+                .hint(format!("Add a card such as A {}.K=... before MEND.", name.text)),
+        );
+    }
+    faults
+}

@@ -1,0 +1,155 @@
+//! What a name means at one place: a macro's argument, a private variable or a global one.
+
+use super::indices::IndexId;
+use super::macros::{Binding, Bound};
+use super::{Attempt, Key, Resolver};
+use crate::model::shape::{Affine, Extent};
+use crate::model::system::{CallId, VariableId};
+use crate::source::Diagnostic;
+use crate::syntax::tree::{Expression, Form, Name, Reference, Suffix};
+
+/// The macro call that an expression stands in, and the indices that it repeats over.
+/// An inner scope only adds axes, so a subscript from outside keeps its meaning inside.
+#[derive(Clone, Default)]
+pub(super) struct Scope {
+    pub call: Option<CallId>,
+    pub axes: Vec<Extent>,
+    /// The index behind each axis, where there is one.
+    pub indices: Vec<Option<IndexId>>,
+    /// Tells one repetition from another, for random draws.
+    pub element: Vec<Affine>,
+    /// The axes that `*` stands for, in a sum.
+    pub stars: Vec<usize>,
+    /// The left side has a fault, so faults in subscripts would only repeat it.
+    pub is_muted: bool,
+}
+
+/// A variable with the subscripts given so far. `None` stands for `*`.
+#[derive(Clone)]
+pub(super) struct Pattern {
+    pub variable: VariableId,
+    pub subscripts: Vec<Option<Affine>>,
+    pub lagged: bool,
+}
+
+impl Scope {
+    pub fn add_axis(&mut self, extent: Extent, index: Option<IndexId>) -> Affine {
+        let axis = Affine::axis(self.axes.len());
+        self.axes.push(extent);
+        self.indices.push(index);
+        self.element.push(axis.clone());
+        axis
+    }
+
+    pub fn axis_of(&self, index: IndexId) -> Option<usize> {
+        self.indices.iter().rposition(|own| *own == Some(index))
+    }
+
+    /// The subscripts of a variable that has one element for each repetition.
+    pub fn own_subscripts(&self) -> Vec<Affine> {
+        (0..self.axes.len()).map(Affine::axis).collect()
+    }
+}
+
+impl Pattern {
+    pub fn new(variable: VariableId, subscripts: Vec<Affine>) -> Self {
+        Self { variable, subscripts: subscripts.into_iter().map(Some).collect(), lagged: false }
+    }
+
+    /// Fills the stars, and then adds subscripts at the end.
+    pub fn with(mut self, further: impl IntoIterator<Item = Option<Affine>>) -> Self {
+        let mut further = further.into_iter();
+        for star in self.subscripts.iter_mut().filter(|subscript| subscript.is_none()) {
+            *star = further.next().flatten();
+        }
+        self.subscripts.extend(further);
+        self
+    }
+
+    pub fn stars(&self) -> impl Iterator<Item = usize> {
+        (0..self.subscripts.len()).filter(|&dimension| self.subscripts[dimension].is_none())
+    }
+
+    pub fn complete(&self) -> Option<Vec<Affine>> {
+        self.subscripts.iter().cloned().collect()
+    }
+}
+
+impl<'a> Resolver<'a> {
+    /// The argument that a name stands for, if it is a parameter of the enclosing macro.
+    pub fn binding(&self, name: &str, scope: &Scope) -> Option<&Binding<'a>> {
+        let instance = &self.instances[scope.call?.0];
+        let place = instance.definition.parameters.iter().position(|own| own.text == name)?;
+        instance.bindings.get(place)
+    }
+
+    pub fn key(&self, name: &'a str, scope: &Scope) -> Key<'a> {
+        let is_private = |call: &CallId| {
+            let definition = self.instances[call.0].definition;
+            name.starts_with('$')
+                || definition.name.text == name
+                || definition.privates.iter().any(|private| private.text == name)
+        };
+        (scope.call.filter(is_private), name)
+    }
+
+    /// The variable that a name refers to, before any subscripts are added to it.
+    pub fn named_pattern(&mut self, name: &'a Name, scope: &Scope) -> Attempt<Pattern> {
+        match self.binding(&name.text, scope).map(|binding| (&binding.value, binding.actual)) {
+            Some((Bound::Variable(pattern), _)) => Ok(pattern.clone()),
+            Some((Bound::Faulty, _)) => Err(None),
+            Some((Bound::Number(_) | Bound::Text(_), actual)) => Err(Some(
+                Diagnostic::error(format!("The argument for {} must be a variable.", name.text))
+                    .at(actual.span, "not a variable"),
+            )),
+            None => {
+                let key = self.key(&name.text, scope);
+                let outer = key.0.map(|call| self.instances[call.0].caller.own_subscripts());
+                Ok(Pattern::new(self.variable_named(key), outer.unwrap_or_default()))
+            }
+        }
+    }
+
+    pub fn pattern(&mut self, reference: &'a Reference, scope: &Scope) -> Attempt<Pattern> {
+        let mut pattern = self.named_pattern(&reference.name, scope)?;
+        pattern.lagged |= reference.suffix == Some(Suffix::Jk);
+        Ok(pattern.with(self.subscripts(reference.arguments(), scope)?))
+    }
+
+    pub fn subscripts(
+        &mut self,
+        list: &'a [Expression],
+        scope: &Scope,
+    ) -> Attempt<Vec<Option<Affine>>> {
+        let subscript = |expression: &'a Expression| match expression.form {
+            Form::Star => Ok(None),
+            _ => self.subscript(expression, scope).map(Some),
+        };
+        list.iter().map(subscript).collect()
+    }
+
+    /// Subscripts that are left out stand for `*`.
+    pub fn padded(&self, mut pattern: Pattern) -> Pattern {
+        let rank = self.system[pattern.variable].shape.rank();
+        pattern.subscripts.resize(rank.max(pattern.subscripts.len()), None);
+        pattern
+    }
+
+    /// Whether a bracket after this name holds subscripts, as far as is known yet.
+    pub fn is_array(&self, name: &'a str, scope: &Scope) -> bool {
+        let (variable, given) = match self.binding(name, scope).map(|binding| &binding.value) {
+            Some(Bound::Variable(pattern)) => {
+                (pattern.variable, pattern.subscripts.iter().flatten().count())
+            }
+            Some(_) => return false,
+            None => {
+                let key = self.key(name, scope);
+                let Some(&variable) = self.names.get(&key) else {
+                    return false;
+                };
+                (variable, key.0.map_or(0, |call| self.instances[call.0].caller.axes.len()))
+            }
+        };
+        self.system[variable].shape.rank() > given
+    }
+}

@@ -1,0 +1,210 @@
+//! Divides a deck into runs, and works out which cards each run is made of.
+
+use std::ops::Range;
+
+use crate::source::{Diagnostic, wording};
+use crate::syntax::tree::{Card, Lifetime, OutputKind, Statement};
+
+#[derive(Debug)]
+pub(crate) struct Runs {
+    segments: Vec<Segment>,
+    /// A base deck without `DT` is no run, so the first run may be the second segment.
+    first_run: usize,
+}
+
+/// The cards that one `RUN` card opens or closes. The first segment is the base model.
+#[derive(Debug, Default)]
+struct Segment {
+    cards: Range<usize>,
+    label: String,
+    /// The earlier segment that an `EDIT` card starts this one from.
+    edits: Option<usize>,
+    faults: Vec<Diagnostic>,
+}
+
+/// The cards of one run.
+pub(super) struct Recipe<'a> {
+    /// A card in a later layer replaces what an earlier layer says of the same name.
+    pub layers: Vec<Vec<&'a Card>>,
+    /// The first layer of this run's own cards, as opposed to those it inherits.
+    pub own_layer: usize,
+    /// Each with whether it is this run's own.
+    pub outputs: Vec<(&'a Card, bool)>,
+    /// The caller's list of variables.
+    pub requested: Option<&'a Card>,
+    pub faults: Vec<Diagnostic>,
+}
+
+impl Runs {
+    pub(super) fn new(cards: &[Card]) -> Self {
+        let mut segments = divide(cards);
+        for current in 0..segments.len() {
+            let (earlier, rest) = segments.split_at_mut(current);
+            for card in &cards[rest[0].cards.clone()] {
+                if let Statement::Edit(label) = &card.statement {
+                    rest[0].start_from(label, card, earlier);
+                }
+            }
+        }
+        let base_runs =
+            segments.len() == 1 || cards[segments[0].cards.clone()].iter().any(defines_dt);
+        Self { segments, first_run: usize::from(!base_runs) }
+    }
+
+    /// One for each run; empty where a run has none.
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.segments[self.first_run..].iter().map(|segment| segment.label.as_str())
+    }
+
+    /// Finds a run by its number from 1, else its label, else a unique part of one.
+    pub fn find(&self, wanted: &str) -> Result<usize, Diagnostic> {
+        let count = self.labels().len();
+        if let Some(number) = wanted.parse().ok().filter(|number| (1..=count).contains(number)) {
+            return Ok(number - 1);
+        }
+        let named =
+            |run: usize| format!("{} {}", run + 1, self.segments[self.first_run + run].label);
+        let listing = |runs: &[usize]| wording::list(runs.iter().map(|&run| named(run)), "and");
+        match matching(wanted, self.labels())[..] {
+            [run] => Ok(run),
+            [] => {
+                let all: Vec<_> = (0..count).collect();
+                let verb = if count == 1 { "Its one run is" } else { "Its runs are" };
+                Err(Diagnostic::error(format!("The model has no run {wanted}."))
+                    .suggest(wording::closest(wanted, self.labels()))
+                    .hint(format!("{verb} {}.", listing(&all).trim_end())))
+            }
+            ref several => Err(Diagnostic::error(format!("Several runs match {wanted}."))
+                .hint(format!("Choose by number or whole label among {}.", listing(several)))),
+        }
+    }
+
+    pub(super) fn recipe<'a>(&self, run: usize, cards: &'a [Card]) -> Recipe<'a> {
+        let current = run + self.first_run;
+        let edited = |&segment: &usize| self.segments[segment].edits;
+        let ancestors: Vec<_> = std::iter::successors(Some(current), edited).chain([0]).collect();
+        let own_layer = if run == 0 { 0 } else { current };
+        let mut recipe = Recipe {
+            layers: Vec::new(),
+            own_layer,
+            outputs: Vec::new(),
+            requested: None,
+            faults: Vec::new(),
+        };
+        for (number, segment) in self.segments[..=current].iter().enumerate() {
+            let is_whole = ancestors.binary_search_by(|ancestor| number.cmp(ancestor)).is_ok();
+            let own = &cards[segment.cards.clone()];
+            let applies =
+                |card: &&Card| output_kind(card).is_none() && (is_whole || carries_over(card));
+            recipe.layers.push(own.iter().filter(applies).collect());
+            if is_whole {
+                recipe.faults.extend(segment.faults.iter().cloned());
+            }
+            recipe.replace_outputs(own, number >= own_layer);
+        }
+        recipe
+    }
+}
+
+impl<'a> Recipe<'a> {
+    /// Adds each of the caller's cards as a layer of its own.
+    pub fn append(&mut self, cards: &'a [Card]) {
+        for card in cards {
+            match output_kind(card) {
+                Some(_) => self.requested = Some(card),
+                None => self.layers.push(vec![card]),
+            }
+        }
+    }
+
+    /// A faulty output card spoils its own run, and later runs pass over it.
+    fn replace_outputs(&mut self, cards: &'a [Card], is_own: bool) {
+        let usable = cards.iter().filter(|card| is_own || card.faults.is_empty());
+        let newer: Vec<_> = usable.filter(|card| output_kind(card).is_some()).collect();
+        self.outputs
+            .retain(|(old, _)| newer.iter().all(|new| output_kind(new) != output_kind(old)));
+        self.outputs.extend(newer.into_iter().map(|card| (card, is_own)));
+    }
+}
+
+impl Segment {
+    fn start_from(&mut self, label: &str, card: &Card, earlier: &[Segment]) {
+        let labels = earlier.iter().map(|segment| segment.label.as_str());
+        let found = matching(label, labels.clone());
+        let is_exact = |&run: &usize| earlier[run].label.to_uppercase() == label.to_uppercase();
+        let fault = match found[..] {
+            _ if self.edits.is_some() => Diagnostic::error("A run can have only one EDIT card."),
+            [.., latest] if found.len() == 1 || is_exact(&latest) => {
+                self.edits = Some(latest);
+                return;
+            }
+            [] => Diagnostic::error(format!("No earlier run has the label {label}."))
+                .suggest(wording::closest(label, labels)),
+            _ => Diagnostic::error(format!("Several earlier runs match \"{label}\".")),
+        };
+        self.faults.push(fault.at(card.span, "the run to start from"));
+    }
+}
+
+fn divide(cards: &[Card]) -> Vec<Segment> {
+    let marks: Vec<_> = (cards.iter().enumerate())
+        .filter_map(|(place, card)| match &card.statement {
+            Statement::Run(label) => Some((place, label.clone())),
+            _ => None,
+        })
+        .collect();
+    let Some(&(first_mark, _)) = marks.first() else {
+        return vec![Segment { cards: 0..cards.len(), ..Segment::default() }];
+    };
+    let run_opens = cards[..first_mark].iter().all(|card| card.definitions().next().is_none());
+    let ends: Vec<_> = match run_opens {
+        true => marks[1..].iter().map(|&(place, _)| place).chain([cards.len()]).collect(),
+        false => marks.iter().map(|&(place, _)| place + 1).collect(),
+    };
+    let mut start = 0;
+    let mut segments: Vec<_> = (marks.into_iter().zip(ends))
+        .map(|((_, label), end)| Segment {
+            cards: std::mem::replace(&mut start, end)..end,
+            label,
+            ..Segment::default()
+        })
+        .collect();
+    let has_effect = |card: &&Card| !matches!(card.statement, Statement::Title(_));
+    if let Some(stray) = cards[start..].iter().find(has_effect) {
+        let number = segments.len() + 1;
+        segments[0].faults.push(
+            Diagnostic::warning("The cards after the last RUN card make a further run.")
+                .at(stray.span, "the first of them")
+                .hint("Move them above the RUN card they belong to, or close them with another."),
+        );
+        segments
+            .resize_with(number, || Segment { cards: start..cards.len(), ..Segment::default() });
+    }
+    segments
+}
+
+/// The labels that equal `wanted` in any case, or else those that contain it.
+fn matching<'a>(wanted: &str, labels: impl Iterator<Item = &'a str> + Clone) -> Vec<usize> {
+    let wanted = wanted.trim().to_uppercase();
+    let positions = |fits: &dyn Fn(&str) -> bool| -> Vec<usize> {
+        let numbered = labels.clone().enumerate();
+        numbered.filter(|(_, label)| fits(&label.to_uppercase())).map(|(run, _)| run).collect()
+    };
+    let exact = positions(&|label| label == wanted);
+    if exact.is_empty() { positions(&|label| label.contains(&wanted)) } else { exact }
+}
+
+pub(super) fn defines_dt(card: &Card) -> bool {
+    card.definitions().any(|(_, definition)| definition.target.name.text == "DT")
+}
+
+fn output_kind(card: &Card) -> Option<OutputKind> {
+    match card.statement {
+        Statement::Output(kind, _) => Some(kind),
+        _ => None,
+    }
+}
+
+fn carries_over(card: &Card) -> bool {
+    matches!(card.statement, Statement::Definitions { scope, .. } if scope != Lifetime::Run)
+}

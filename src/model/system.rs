@@ -1,0 +1,312 @@
+//! One run of a model as a DAG of equations: all that later stages know of it.
+
+use std::collections::HashSet;
+use std::ops::{Index, IndexMut};
+
+use super::equation::{Equation, EquationId, Term};
+use super::order::Task;
+use super::shape::{Extent, Shape, points, volume};
+use crate::source::{Diagnostic, Sources, Span};
+
+#[derive(Debug, Default)]
+pub(crate) struct System {
+    pub sources: Sources,
+    pub variables: Vec<Variable>,
+    pub equations: Vec<Equation>,
+    pub calls: Vec<Call>,
+    pub watches: Vec<Watch>,
+    /// The equations that give the values at the start, in an order that works.
+    pub start_order: Vec<Task>,
+    /// The same for a step's auxiliaries and rates.
+    pub step_order: Vec<Task>,
+    pub start_time: f64,
+    pub dt: f64,
+    pub method: Method,
+    pub seed: u64,
+    pub prints: Vec<Vec<PrintColumn>>,
+    pub plots: Vec<Vec<PlotScale>>,
+    pub saves: Vec<Selection>,
+    /// The variables that the caller asked for, if it named any.
+    pub requested: Option<Vec<Selection>>,
+}
+
+/// How levels are advanced from one step to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Method {
+    /// One slope a step, as in DYNAMO.
+    #[default]
+    Euler,
+    /// Two slopes a step; second order.
+    Heun,
+    /// Four slopes a step; the classic fourth-order Runge-Kutta method.
+    Rk4,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct VariableId(pub usize);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub kind: Kind,
+    pub visibility: Visibility,
+    pub shape: Shape,
+    /// What gives its value at the start: `N` cards, and else its own equations.
+    pub start: Vec<EquationId>,
+    /// What gives its value in a step, or a level's value in the next.
+    pub step: Vec<EquationId>,
+    /// Whether a NaN or infinity in it stops the run. Not so in a branch that may not be taken.
+    pub is_checked: bool,
+    pub description: String,
+    pub unit: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Time,
+    Level,
+    Rate,
+    Auxiliary,
+    /// An auxiliary that keeps its value through the stages of a step.
+    Held,
+    Constant,
+    Table,
+    Undefined,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Visibility {
+    Public,
+    /// Belongs to one macro call.
+    Private,
+    /// Holds a part of an expression, such as an argument or a sum.
+    Temporary,
+}
+
+/// Which of a variable's two sets of equations is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Moment {
+    Start,
+    Step,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CallId(pub usize);
+
+/// One call of a macro.
+#[derive(Debug)]
+pub(crate) struct Call {
+    pub name: String,
+    pub span: Span,
+    pub parent: Option<CallId>,
+    /// The variable whose card holds the outermost call.
+    pub owner: VariableId,
+    pub is_builtin: bool,
+}
+
+/// A value that draws a warning the first time it leaves a range.
+#[derive(Debug)]
+pub(crate) struct Watch {
+    pub kind: WatchKind,
+    pub owner: VariableId,
+    pub span: Span,
+    pub call: Option<CallId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum WatchKind {
+    TableRange { low: f64, high: f64 },
+    StageTime,
+}
+
+/// A variable, or a rectangular part of an array.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Selection {
+    pub variable: VariableId,
+    pub region: Vec<Extent>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PrintColumn {
+    pub selection: Selection,
+    /// The power of ten to divide by, and the number of decimals.
+    pub scaling: Option<(i32, usize)>,
+}
+
+/// The curves of a `PLOT` card that share a scale.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct PlotScale {
+    pub curves: Vec<Curve>,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Curve {
+    pub selection: Selection,
+    pub letter: Option<char>,
+}
+
+impl System {
+    pub const TIME: VariableId = VariableId(0);
+    pub const DT: VariableId = VariableId(1);
+    pub const LENGTH: VariableId = VariableId(2);
+    pub const PRTPER: VariableId = VariableId(3);
+    pub const PLTPER: VariableId = VariableId(4);
+    pub const SAVPER: VariableId = VariableId(5);
+    /// The names of the variables above, which every system has, defined or not.
+    pub(super) const CONTROLS: [&str; 6] = ["TIME", "DT", "LENGTH", "PRTPER", "PLTPER", "SAVPER"];
+
+    pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {
+        (0..self.variables.len()).map(VariableId)
+    }
+
+    /// What the caller asked for, else the `SAVE` list, else all of the modeller's own variables.
+    pub fn outputs(&self) -> Vec<Selection> {
+        let listed =
+            self.requested.as_ref().or(Some(&self.saves).filter(|saves| !saves.is_empty()));
+        let mut outputs = listed.cloned().unwrap_or_else(|| self.public_variables());
+        let mut seen = HashSet::new();
+        outputs.retain(|output| output.variable != Self::TIME && seen.insert(output.clone()));
+        outputs
+    }
+
+    /// Those that change in a run, then the constants.
+    pub fn public_variables(&self) -> Vec<Selection> {
+        let is_shown = |&id: &VariableId| {
+            let variable = &self[id];
+            let is_setting = id.0 < Self::CONTROLS.len() && variable.kind == Kind::Constant;
+            variable.visibility == Visibility::Public
+                && !is_setting
+                && !matches!(variable.kind, Kind::Time | Kind::Table | Kind::Undefined)
+        };
+        let mut shown: Vec<_> = self.variable_ids().filter(is_shown).collect();
+        shown.sort_by_key(|&id| self[id].kind == Kind::Constant);
+        shown.into_iter().map(|id| self.whole(id)).collect()
+    }
+
+    pub fn whole(&self, variable: VariableId) -> Selection {
+        Selection { variable, region: self[variable].shape.extents.clone() }
+    }
+
+    /// The name of each element, as in `P(3)`.
+    pub fn labels(&self, selection: &Selection) -> impl Iterator<Item = String> {
+        let variable = &self[selection.variable];
+        points(&selection.region).map(|element| variable.shape.label(&variable.name, &element))
+    }
+
+    /// All of a constant array's elements, if its cards list them as numbers.
+    pub fn listed_values(&self, id: VariableId) -> Option<Vec<f64>> {
+        let variable = &self[id];
+        let equations = || variable.start.iter().map(|&equation| &self[equation]);
+        let is_listed = |each: &Equation| matches!(each.terms[..], [Term::Entry { .. }]);
+        if !variable.kind.is_fixed() || !equations().all(is_listed) {
+            return None;
+        }
+        let mut listed = vec![0.0; variable.shape.len()];
+        for equation in equations() {
+            let address = variable.shape.address(&equation.target);
+            if let [Term::Entry { values, place }] = &equation.terms[..] {
+                for point in points(&equation.axes) {
+                    listed[address.at(&point) as usize] = values[place.at(&point) as usize];
+                }
+            }
+        }
+        Some(listed)
+    }
+
+    /// A macro call and the calls around it, innermost first.
+    pub fn call_chain(&self, call: Option<CallId>) -> impl Iterator<Item = &Call> {
+        let get = |id: CallId| &self.calls[id.0];
+        std::iter::successors(call.map(get), move |call| call.parent.map(get))
+    }
+
+    /// Adds the macro calls that lead to a fault. A fault inside a built-in macro moves to its call.
+    pub fn traced(&self, mut diagnostic: Diagnostic, call: Option<CallId>) -> Diagnostic {
+        for call in self.call_chain(call).take(8) {
+            match diagnostic.labels.first_mut() {
+                Some((span, _)) if call.is_builtin => *span = call.span,
+                _ => {
+                    diagnostic = diagnostic.at(call.span, format!("in this call of {}", call.name))
+                }
+            }
+        }
+        diagnostic
+    }
+}
+
+impl Variable {
+    pub(super) fn new(name: &str, kind: Kind, visibility: Visibility) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+            visibility,
+            shape: Shape::default(),
+            start: Vec::new(),
+            step: Vec::new(),
+            is_checked: visibility != Visibility::Temporary,
+            description: String::new(),
+            unit: String::new(),
+        }
+    }
+
+    pub fn equations(&self, moment: Moment) -> &[EquationId] {
+        match moment {
+            Moment::Start => &self.start,
+            Moment::Step => &self.step,
+        }
+    }
+}
+
+impl Kind {
+    /// Whether the value is settled before the first step.
+    pub fn is_fixed(self) -> bool {
+        matches!(self, Self::Constant | Self::Table)
+    }
+
+    /// Whether the value is worked out anew within each step.
+    pub fn is_instant(self) -> bool {
+        matches!(self, Self::Rate | Self::Auxiliary | Self::Held)
+    }
+
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Time => "the time",
+            Self::Level => "a level",
+            Self::Rate => "a rate",
+            Self::Auxiliary | Self::Held => "an auxiliary",
+            Self::Constant => "a constant",
+            Self::Table => "a table",
+            Self::Undefined => "undefined",
+        }
+    }
+}
+
+impl Selection {
+    pub fn len(&self) -> usize {
+        volume(&self.region)
+    }
+}
+
+impl Index<VariableId> for System {
+    type Output = Variable;
+
+    fn index(&self, id: VariableId) -> &Variable {
+        &self.variables[id.0]
+    }
+}
+
+impl IndexMut<VariableId> for System {
+    fn index_mut(&mut self, id: VariableId) -> &mut Variable {
+        &mut self.variables[id.0]
+    }
+}
+
+impl Index<EquationId> for System {
+    type Output = Equation;
+
+    fn index(&self, id: EquationId) -> &Equation {
+        &self.equations[id.0]
+    }
+}

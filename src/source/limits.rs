@@ -1,0 +1,37 @@
+//! The sizes past which input is refused, so that nothing overflows the stack or runs for ever.
+
+/// Bytes in one model or data file.
+pub(crate) const FILE_BYTES: u64 = 256 << 20;
+/// Brackets, signs and powers inside one another.
+pub(crate) const EXPRESSION_DEPTH: usize = 500;
+/// Files that include one another.
+pub(crate) const INCLUDE_DEPTH: usize = 64;
+/// Macros that call one another.
+pub(crate) const MACRO_DEPTH: usize = 64;
+/// Variables, counting those that macro calls add.
+pub(crate) const VARIABLES: usize = 1_000_000;
+/// Stages in one delay.
+pub(crate) const DELAY_ORDER: f64 = 1000.0;
+/// Dimensions of one array.
+pub(crate) const DIMENSIONS: usize = 16;
+/// The magnitude of a subscript, which keeps all index arithmetic exact.
+pub(crate) const SUBSCRIPT: i64 = 1_000_000_000;
+
+/// The limits that a user can raise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    /// Steps in one run.
+    pub steps: u64,
+    /// Numbers in a model's arrays, and numbers in a result that is kept in memory.
+    pub elements: u64,
+}
+
+impl Limits {
+    pub const DEFAULT: Self = Self { steps: 10_000_000, elements: 100_000_000 };
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}

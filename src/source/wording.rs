@@ -1,0 +1,73 @@
+//! Pieces that messages are put together from: suggestions, lists, counts and numbers.
+
+use std::fmt::Display;
+
+/// The known name that `typed` is most likely a slip for.
+pub(crate) fn closest<'a>(
+    typed: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let typed = by_shape(typed);
+    let length = typed.chars().count();
+    let allowed = (length / 3).clamp(usize::from(length > 1), 3);
+    known
+        .into_iter()
+        .filter(|name| name.len().abs_diff(typed.len()) <= allowed && name.len() <= 200)
+        .map(|name| (strsim::osa_distance(&typed, &by_shape(name)), name))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, name)| (distance, name.len().abs_diff(typed.len()), name))
+        .map(|(_, name)| name)
+}
+
+/// Merges the characters that look alike in print.
+fn by_shape(name: &str) -> String {
+    name.to_uppercase().replace('0', "O").replace('1', "L")
+}
+
+/// "A", "A and B", "A, B and C".
+pub(crate) fn list(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
+    let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.split_last() {
+        None => String::new(),
+        Some((only, [])) => only.clone(),
+        Some((last, others)) => format!("{} {conjunction} {last}", others.join(", ")),
+    }
+}
+
+/// "1 run", "2 runs".
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The shortest digits that read back to the same value.
+pub(crate) fn exact(value: f64, buffer: &mut ryu::Buffer) -> &str {
+    if value == 0.0 {
+        return "0";
+    }
+    let digits = buffer.format(value);
+    digits.strip_suffix(".0").unwrap_or(digits)
+}
+
+/// A number as a message shows it: without the noise in a double's last digits.
+pub(crate) fn number(value: f64) -> String {
+    exact(round_to_digits(value, 10), &mut ryu::Buffer::new()).replace("inf", "infinity")
+}
+
+pub(crate) fn round_to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::closest;
+
+    #[test]
+    fn suggests_only_near_names() {
+        let known = ["BIRTHS", "POP", "AGE1", "AGE2", "X"];
+        assert_eq!(closest("BIRHTS", known), Some("BIRTHS"));
+        assert_eq!(closest("P0P", known), Some("POP"));
+        assert_eq!(closest("AGEL", known), Some("AGE1"));
+        assert_eq!(closest("DEATHS", known), None);
+        assert_eq!(closest("Y", known), None);
+    }
+}

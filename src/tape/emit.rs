@@ -1,0 +1,190 @@
+//! Turns the graph into a tape: adds the checks, schedules, and hands out registers.
+
+use super::graph::{Graph, Node, Value};
+use super::lower::Lowered;
+use super::program::{Block, Instruction, Opcode, Output, Register, Tape};
+use super::{buffers, fuse, schedule, sweep};
+use crate::model::Operation;
+
+const COPY: Opcode = Opcode::Apply(Operation::Copy);
+
+pub(super) fn emit(lowered: Lowered) -> Tape {
+    let Lowered { mut graph, mut tape, mut states, outputs, length, checked, effects } = lowered;
+    // The carry moves values one by one, so none of them may be a state that it also replaces.
+    for state in &mut states {
+        if state.next != state.present && matches!(graph[state.next], Node::State(_)) {
+            state.next = graph.operate(COPY, &[state.next], 0);
+        }
+    }
+    let scalars = outputs.iter().filter_map(|output| match output {
+        Output::Scalar(value) => Some(*value),
+        Output::Elements { .. } => None,
+    });
+    let carried = states.iter().flat_map(|state| [state.present, state.initial, state.next]);
+    let kept: Vec<_> = scalars.chain(carried).chain([length]).collect();
+    let roots = [&kept[..], &effects, &checks(&mut graph, &checked)].concat();
+    fuse::fuse(&mut graph, &roots);
+
+    let uses = graph.use_counts(&roots);
+    let is_live_scalar =
+        |value: &Value| uses[value.index()] > 0 && !graph.traits(*value).is_elementwise;
+    let live = (0..graph.nodes.len() as u32).map(Value).filter(is_live_scalar);
+    let (instructions, leaves): (Vec<_>, Vec<_>) =
+        live.partition(|&value| graph[value].opcode().is_some());
+    let (step, setup): (Vec<_>, Vec<_>) =
+        instructions.into_iter().partition(|&value| graph.traits(value).varies);
+    let step = schedule::schedule(&graph, &step);
+
+    let mut registers = Registers::new(&graph, &[&leaves[..], &setup].concat());
+    registers.share_among(&graph, &step, &kept);
+    for leaf in leaves {
+        match graph[leaf] {
+            Node::Number(bits) => tape.numbers.push((registers.of(leaf), f64::from_bits(bits))),
+            Node::Input(number) => tape.inputs.push((registers.of(leaf), number)),
+            Node::Clock(reading) => tape.clock.push((registers.of(leaf), reading)),
+            _ => {}
+        }
+    }
+    for (order, is_step) in [(&setup, false), (&step, true)] {
+        for &value in order {
+            let (opcode, instruction) = instruction(&graph, value, &registers, &mut tape);
+            if is_step { &mut tape.step } else { &mut tape.setup }.push(opcode, instruction);
+        }
+    }
+    for state in states {
+        let copy = |from| Instruction {
+            target: registers.of(state.present),
+            operands: [registers.of(from); 3],
+            detail: 0,
+        };
+        tape.setup.push(COPY, copy(state.initial));
+        tape.carry.push(COPY, copy(state.next));
+    }
+    tape.outputs = (outputs.into_iter())
+        .map(|output| match output {
+            Output::Scalar(value) => Output::Scalar(registers.of(value)),
+            Output::Elements { access, region } => Output::Elements { access, region },
+        })
+        .collect();
+    (tape.length, tape.register_count) = (registers.of(length), registers.count as usize);
+    buffers::place(&mut tape);
+    tape
+}
+
+/// Checks the fewest values that show a NaN or infinity in any of `checked`: where a fault is
+/// sure to pass from one to another, the later one is enough.
+fn checks(graph: &mut Graph, checked: &[Value]) -> Vec<Value> {
+    let mut is_wanted = vec![false; graph.nodes.len()];
+    checked.iter().for_each(|value| is_wanted[value.index()] = true);
+    let mut is_covered = vec![false; graph.nodes.len()];
+    let mut chosen = Vec::new();
+    for value in (0..graph.nodes.len() as u32).rev().map(Value) {
+        if is_wanted[value.index()] && !is_covered[value.index()] {
+            is_covered[value.index()] = true;
+            chosen.extend(
+                graph.as_number(value).is_none_or(|number| !number.is_finite()).then_some(value),
+            );
+        }
+        if let (true, Some(Opcode::Apply(operation))) =
+            (is_covered[value.index()], graph[value].opcode())
+        {
+            for (place, operand) in graph[value].operands().iter().enumerate() {
+                is_covered[operand.index()] |= operation.passes_faults_of(place);
+            }
+        }
+    }
+    chosen.sort_by_key(|&value| (graph.traits(value).varies, value));
+    chosen.chunks(3).map(|three| graph.operate(Opcode::Check, three, 0)).collect()
+}
+
+fn instruction(
+    graph: &Graph,
+    value: Value,
+    registers: &Registers,
+    tape: &mut Tape,
+) -> (Opcode, Instruction) {
+    let target = registers.of(value);
+    match graph[value] {
+        Node::Operate { opcode, operands, detail } => (
+            opcode,
+            Instruction { target, operands: operands.map(|own| registers.of(own)), detail },
+        ),
+        Node::Compute { number, .. } => {
+            let mut compile =
+                |store: &_, pins: &_| sweep::compile(graph, store, pins, |own| registers.of(own));
+            tape.computations.push(
+                graph.computations[number as usize]
+                    .iter()
+                    .map(|nest| nest.map(&mut compile))
+                    .collect(),
+            );
+            (
+                Opcode::Compute,
+                Instruction {
+                    target,
+                    operands: [target; 3],
+                    detail: tape.computations.len() as u32 - 1,
+                },
+            )
+        }
+        _ => unreachable!("only operations are scheduled"),
+    }
+}
+
+struct Registers {
+    assigned: Vec<Register>,
+    count: Register,
+}
+
+impl Registers {
+    /// Gives each of these values a register of its own.
+    fn new(graph: &Graph, lasting: &[Value]) -> Self {
+        let mut assigned = vec![0; graph.nodes.len()];
+        lasting.iter().zip(0..).for_each(|(value, register)| assigned[value.index()] = register);
+        Self { assigned, count: lasting.len() as Register }
+    }
+
+    /// Reuses a register as soon as its value is dead, which keeps a batch in the fastest cache.
+    fn share_among(&mut self, graph: &Graph, order: &[Value], kept: &[Value]) {
+        let mut last_use = vec![None; graph.nodes.len()];
+        for (place, &value) in order.iter().enumerate() {
+            last_use[value.index()] = Some(place);
+            for operand in graph[value].operands() {
+                last_use[operand.index()] = last_use[operand.index()].map(|_| place);
+            }
+        }
+        kept.iter().for_each(|value| last_use[value.index()] = None);
+        let mut free = Vec::new();
+        for (place, &value) in order.iter().enumerate() {
+            let mut release = |value: Value, assigned: &[Register], free: &mut Vec<_>| {
+                free.extend(
+                    last_use[value.index()]
+                        .take_if(|last| *last == place)
+                        .map(|_| assigned[value.index()]),
+                );
+            };
+            graph[value]
+                .operands()
+                .iter()
+                .for_each(|&operand| release(operand, &self.assigned, &mut free));
+            self.assigned[value.index()] = free.pop().unwrap_or(self.count);
+            self.count = self.count.max(self.assigned[value.index()] + 1);
+            release(value, &self.assigned, &mut free);
+        }
+    }
+
+    fn of(&self, value: Value) -> Register {
+        self.assigned[value.index()]
+    }
+}
+
+impl Block {
+    fn push(&mut self, opcode: Opcode, instruction: Instruction) {
+        let end = self.instructions.len() + 1;
+        self.instructions.push(instruction);
+        match self.groups.last_mut() {
+            Some((last, range)) if *last == opcode => range.end = end,
+            _ => self.groups.push((opcode, end - 1..end)),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Equations to instructions.
+//!
+//! A step, with all the stages of its integration method, is lowered to one graph of values.
+//! What depends only on constants is folded or moved to the setup, what nothing needs is dropped,
+//! and the rest is scheduled in groups of one opcode and given registers.
+
+mod assign;
+mod buffers;
+mod emit;
+mod fuse;
+mod graph;
+mod integrate;
+mod lower;
+mod needs;
+mod program;
+mod schedule;
+mod sweep;
+mod terms;
+
+pub(crate) use lower::Phase;
+pub(crate) use program::{
+    Action, Block, Instruction, Nest, Opcode, Output, Place, Reading, Register, Sweep, SweepStep,
+    Tape,
+};
+
+use crate::model::{Selection, System};
+
+/// Compiles what `outputs` and the end of the run need, and nothing else.
+pub(crate) fn compile(system: &System, outputs: &[Selection]) -> Tape {
+    let mut lowering = lower::Lowering::of(system, outputs);
+    let outputs = outputs.iter().map(|selection| lowering.output(Phase::Stage(0), selection));
+    let outputs = outputs.flatten().collect();
+    emit::emit(lowering.finish(outputs))
+}
+
+/// Compiles the same run with every variable that it computes as an output, in every phase.
+pub(crate) fn compile_probes(
+    system: &System,
+    outputs: &[Selection],
+) -> (Tape, Vec<(Phase, Selection)>) {
+    let mut lowering = lower::Lowering::of(system, outputs);
+    let (mut probes, mut outputs) = (Vec::new(), Vec::new());
+    for phase in lowering.phases() {
+        for selection in system.variable_ids().map(|variable| system.whole(variable)) {
+            if let Some(output) = lowering.output(phase, &selection) {
+                outputs.push(output);
+                probes.push((phase, selection));
+            }
+        }
+    }
+    (emit::emit(lowering.finish(outputs)), probes)
+}
