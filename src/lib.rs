@@ -35,3 +35,7 @@ pub use api::{CompiledRun, Error, Location, Message, Model, Results, Run};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use model::Method;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;

@@ -8,7 +8,7 @@ use super::clock::Clock;
 use super::memory::Memory;
 use super::scalars;
 use crate::model::{Affine, Extent};
-use crate::tape::{Block, Output, Reading, Register, Tape};
+use crate::tape::{Block, Elements, Reading, Register, Tape};
 
 pub(super) struct Machine<'t, const LANES: usize> {
     tape: &'t Tape,
@@ -83,19 +83,18 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
         self.registers.as_chunks_mut().0[register as usize] = values;
     }
 
-    /// Appends one lane's values of some outputs.
-    pub fn read(&self, outputs: &[Output<Register>], lane: usize, row: &mut Vec<f64>) {
+    /// Writes one lane's outputs into a row of [`Tape::row_width`] values.
+    pub fn read(&self, lane: usize, row: &mut [f64]) {
         let (registers, _) = self.registers.as_chunks::<LANES>();
-        for output in outputs {
-            match output {
-                Output::Scalar(register) => row.push(registers[*register as usize][lane]),
-                Output::Elements { access, region } => {
-                    let mut visit = |offset| {
-                        row.push(self.memory.element(access.buffer, offset as usize, lane))
-                    };
-                    each_address(&access.address, region, 0, access.address.constant, &mut visit);
-                }
-            }
+        for &(register, place) in &self.tape.scalar_outputs {
+            row[place] = registers[register as usize][lane];
+        }
+        for (Elements { access, region }, first_place) in &self.tape.array_outputs {
+            let mut place = *first_place;
+            each_address(&access.address, region, 0, access.address.constant, &mut |offset| {
+                row[place] = self.memory.element(access.buffer, offset as usize, lane);
+                place += 1;
+            });
         }
     }
 }

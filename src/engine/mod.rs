@@ -14,6 +14,9 @@ mod scalars;
 mod simulator;
 mod warnings;
 
+#[cfg(test)]
+mod conformance;
+
 pub(crate) use recording::{Columns, Recording};
 pub(crate) use sampling::{Cadence, Sampling};
 pub(crate) use simulator::{Outcome, Simulator};

@@ -13,7 +13,7 @@ use super::warnings;
 use crate::model::{Kind, Selection, System};
 use crate::source::wording::number;
 use crate::source::{Diagnostic, limits::Limits};
-use crate::tape::{self, Output, Tape};
+use crate::tape::{self, Tape};
 
 /// Runs in a batch. Wider registers would push World3 out of the fastest cache.
 const BATCH_LANES: usize = 16;
@@ -27,7 +27,8 @@ pub(crate) struct Simulator {
     pub warnings: Vec<Diagnostic>,
     /// The outputs, and after them `SAVPER` if the sampling follows it.
     computed: Vec<Selection>,
-    output_count: usize,
+    /// The values in a row of the outputs alone.
+    row_width: usize,
     sampling: Sampling,
     limits: Limits,
     tape: Tape,
@@ -76,7 +77,7 @@ impl Simulator {
             tape: tape::compile(&system, &computed),
             clock: Clock::new(system.start_time, system.dt),
             warnings: Vec::new(),
-            output_count: outputs.len(),
+            row_width: outputs.iter().map(Selection::len).sum(),
             level: Level::new(),
             probes: OnceLock::new(),
             system,
@@ -94,12 +95,10 @@ impl Simulator {
         self.tape.number(self.tape.length)
     }
 
-    /// The value of an output, if it is a scalar that is known beforehand.
-    pub fn fixed_output(&self, output: usize) -> Option<f64> {
-        match self.tape.outputs[output] {
-            Output::Scalar(register) => self.tape.number(register),
-            Output::Elements { .. } => None,
-        }
+    /// The value at this place in a row, if it is a scalar's and is known beforehand.
+    pub fn fixed_output(&self, place: usize) -> Option<f64> {
+        let (register, _) = self.tape.scalar_outputs.iter().find(|(_, own)| *own == place)?;
+        self.tape.number(*register)
     }
 
     pub fn run(&self, inputs: &[f64], sink: &mut impl Sink) -> Outcome {
@@ -142,7 +141,7 @@ impl Simulator {
         let mut running: Vec<_> = (0..members.len()).collect();
         let mut sampler = Sampler::new(&self.sampling, self.clock);
         let mut cadences = [Cadence::default(); LANES];
-        let mut row = Vec::new();
+        let mut row = vec![0.0; self.tape.row_width];
         machine.start(members);
         for step in 0.. {
             let time = machine.step(step);
@@ -160,14 +159,13 @@ impl Simulator {
                 let fault = alarms[lane].then(|| self.diagnose(members[lane], step));
                 let mut is_wanted = true;
                 if is_due && fault.as_ref().is_none_or(|fault| fault.is_ahead) {
-                    row.clear();
-                    machine.read(&self.tape.outputs, lane, &mut row);
+                    machine.read(lane, &mut row);
                     let period =
-                        matches!(self.sampling, Sampling::Saved).then(|| row.pop()).flatten();
+                        matches!(self.sampling, Sampling::Saved).then(|| row[self.row_width]);
                     if period
                         .is_none_or(|period| cadences[lane].is_due(time, self.clock.dt, period))
                     {
-                        is_wanted = sink.row(lane, time, &row).is_continue();
+                        is_wanted = sink.row(lane, time, &row[..self.row_width]).is_continue();
                     }
                 }
                 let error = match fault {
@@ -227,15 +225,12 @@ impl Simulator {
             &Sampling::Period(period) => {
                 self.warnings.extend(Cadence::off_grid("The output period", period, dt))
             }
-            Sampling::Saved => match self.fixed_output(self.output_count) {
+            Sampling::Saved => match self.fixed_output(self.row_width) {
                 Some(period) if period > 0.0 => {
                     self.warnings.extend(Cadence::off_grid("SAVPER", period, dt))
                 }
                 // With no rows at all, a file of results would be of no use.
-                Some(_) => {
-                    self.tape.outputs.pop();
-                    self.sampling = Sampling::EveryStep;
-                }
+                Some(_) => self.sampling = Sampling::EveryStep,
                 None => {}
             },
             Sampling::Times(times) => {

@@ -42,7 +42,7 @@ pub(super) struct Entry<'a> {
     pub layer: usize,
     /// No earlier layer defines the name.
     pub is_new: bool,
-    /// It makes a constant of what other cards read as a variable, or the reverse.
+    /// Other cards were written for a variable of another kind.
     pub changes_kind: bool,
 }
 
@@ -146,7 +146,10 @@ impl<'a> Entry<'a> {
         let keeps_initial =
             !self.role.is_fixed() && (old_dynamic.is_some() || self.role == Role::Level);
         self.changes_kind =
-            !older.is_empty() && !keeps_equation && self.role.is_fixed() != old_dynamic.is_none();
+            older.iter().any(|(_, old)| {
+                old.changes_kind
+                    || (!keeps_equation && old.role != Role::Initial && old.role != self.role)
+            }) || (old_dynamic.is_none() && !self.role.is_fixed() && !older.is_empty());
         let rivals: Vec<_> = (older.into_iter())
             .filter(|(_, old)| match old.role {
                 Role::Initial => !keeps_initial,

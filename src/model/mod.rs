@@ -23,7 +23,7 @@ pub(crate) use interpolation::Interpolation;
 pub(crate) use operation::{Kernel, Operation};
 pub(crate) use order::Task;
 pub(crate) use recurrence::Recurrence;
-pub(crate) use shape::{Affine, Extent, points};
+pub(crate) use shape::{Affine, Extent, points, volume};
 pub use system::Method;
 pub(crate) use system::{
     Curve, Kind, Moment, PlotScale, PrintColumn, Selection, System, Variable, VariableId,

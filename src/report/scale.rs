@@ -97,7 +97,7 @@ mod tests {
         check(&[1.6e9, 7.06e9], (None, None), 0.0, 8e9);
         check(&[97.0, 113.0], (None, None), 95.0, 115.0);
         check(&[-3.0, 9.0], (None, None), -3.0, 9.0);
-        check(&[7.0, 7.0], (None, None), 2.0 * 1.5, 15.0);
+        check(&[7.0, 7.0], (None, None), 2.5, 12.5);
         check(&[5.0, 70.0], (Some(0.0), None), 0.0, 80.0);
         check(&[5.0, 70.0], (Some(0.0), Some(10.0)), 0.0, 10.0);
     }

@@ -7,16 +7,26 @@ pub(crate) fn closest<'a>(
     typed: &str,
     known: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
+    closest_ranked(typed, known.into_iter().map(|name| ((), name)))
+}
+
+/// The same, where the lower rank wins among names that are equally near.
+pub(crate) fn closest_ranked<'a, Rank: Ord>(
+    typed: &str,
+    known: impl Iterator<Item = (Rank, &'a str)>,
+) -> Option<&'a str> {
     let typed = by_shape(typed);
     let length = typed.chars().count();
     let allowed = (length / 3).clamp(usize::from(length > 1), 3);
+    let excess = |name: &str| name.len().abs_diff(typed.len());
     known
-        .into_iter()
-        .filter(|name| name.len().abs_diff(typed.len()) <= allowed && name.len() <= 200)
-        .map(|name| (strsim::osa_distance(&typed, &by_shape(name)), name))
-        .filter(|&(distance, _)| distance <= allowed)
-        .min_by_key(|&(distance, name)| (distance, name.len().abs_diff(typed.len()), name))
-        .map(|(_, name)| name)
+        .filter(|(_, name)| excess(name) <= allowed && name.len() <= 200)
+        .map(|(rank, name)| {
+            (strsim::osa_distance(&typed, &by_shape(name)), rank, excess(name), name)
+        })
+        .filter(|&(distance, ..)| distance <= allowed)
+        .min()
+        .map(|(.., name)| name)
 }
 
 /// Merges the characters that look alike in print.

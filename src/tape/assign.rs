@@ -112,6 +112,9 @@ impl Lowering<'_> {
         is_checked: bool,
     ) -> Vec<Nest<Store>> {
         match task {
+            Task::Equation(equation) if self.is_settled(phase, self.system[*equation].variable) => {
+                Vec::new()
+            }
             Task::Equation(equation) => {
                 let equation = &self.system[*equation];
                 let variable = equation.variable;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::program::{Action, Block, Instruction, Nest, Opcode, Output, Tape};
+use super::program::{Action, Block, Instruction, Nest, Opcode, Tape};
 
 pub(super) fn place(tape: &mut Tape) {
     let (setup, step) = (touches(tape, &tape.setup), touches(tape, &tape.step));
@@ -15,10 +15,7 @@ pub(super) fn place(tape: &mut Tape) {
             last_touch[buffer] = Some(place);
         }
     }
-    let outputs = tape.outputs.iter().filter_map(|output| match output {
-        Output::Elements { access, .. } => Some(access.buffer),
-        Output::Scalar(_) => None,
-    });
+    let outputs = tape.array_outputs.iter().map(|(elements, _)| elements.access.buffer);
     let visible: Vec<_> = outputs.chain(tape.swaps.iter().flat_map(|&(a, b)| [a, b])).collect();
     visible.iter().for_each(|&buffer| lasts[buffer] = true);
 

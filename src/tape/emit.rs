@@ -1,10 +1,10 @@
 //! Turns the graph into a tape: adds the checks, schedules, and hands out registers.
 
 use super::graph::{Graph, Node, Value};
-use super::lower::Lowered;
-use super::program::{Block, Instruction, Opcode, Output, Register, Tape};
+use super::lower::{Lowered, Output};
+use super::program::{Block, Instruction, Opcode, Register, Tape};
 use super::{buffers, fuse, schedule, sweep};
-use crate::model::Operation;
+use crate::model::{Operation, volume};
 
 const COPY: Opcode = Opcode::Apply(Operation::Copy);
 
@@ -18,7 +18,7 @@ pub(super) fn emit(lowered: Lowered) -> Tape {
     }
     let scalars = outputs.iter().filter_map(|output| match output {
         Output::Scalar(value) => Some(*value),
-        Output::Elements { .. } => None,
+        Output::Array(_) => None,
     });
     let carried = states.iter().flat_map(|state| [state.present, state.initial, state.next]);
     let kept: Vec<_> = scalars.chain(carried).chain([length]).collect();
@@ -60,12 +60,19 @@ pub(super) fn emit(lowered: Lowered) -> Tape {
         tape.setup.push(COPY, copy(state.initial));
         tape.carry.push(COPY, copy(state.next));
     }
-    tape.outputs = (outputs.into_iter())
-        .map(|output| match output {
-            Output::Scalar(value) => Output::Scalar(registers.of(value)),
-            Output::Elements { access, region } => Output::Elements { access, region },
-        })
-        .collect();
+    for output in outputs {
+        let place = tape.row_width;
+        match output {
+            Output::Scalar(value) => {
+                tape.row_width += 1;
+                tape.scalar_outputs.push((registers.of(value), place));
+            }
+            Output::Array(elements) => {
+                tape.row_width += volume(&elements.region);
+                tape.array_outputs.push((elements, place));
+            }
+        }
+    }
     (tape.length, tape.register_count) = (registers.of(length), registers.count as usize);
     buffers::place(&mut tape);
     tape

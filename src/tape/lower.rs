@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::graph::{Graph, Node, Value};
 use super::needs::Needs;
-use super::program::{Access, Buffer, Output, Reading, Row, Tape};
+use super::program::{Access, Buffer, Elements, Reading, Row, Tape};
 use crate::model::{Affine, Kind, Moment, Selection, System, Task, VariableId, WatchKind};
 
 /// A value may pass a watched limit by this share of the range, which is rounding and no fault.
@@ -50,6 +50,11 @@ pub(super) struct Lowering<'s> {
     pub effects: Vec<Value>,
 }
 
+pub(super) enum Output {
+    Scalar(Value),
+    Array(Elements),
+}
+
 /// A scalar that is carried from step to step.
 pub(super) struct State {
     pub present: Value,
@@ -62,7 +67,7 @@ pub(super) struct Lowered {
     pub graph: Graph,
     pub tape: Tape,
     pub states: Vec<State>,
-    pub outputs: Vec<Output<Value>>,
+    pub outputs: Vec<Output>,
     pub length: Value,
     /// Values that must be finite.
     pub checked: Vec<Value>,
@@ -107,22 +112,22 @@ impl<'s> Lowering<'s> {
     }
 
     /// `None` if the variable has no value in that phase.
-    pub fn output(&mut self, phase: Phase, selection: &Selection) -> Option<Output<Value>> {
+    pub fn output(&mut self, phase: Phase, selection: &Selection) -> Option<Output> {
         Some(match self.home(phase, selection.variable)? {
             Home::Scalar(value) => Output::Scalar(value),
             Home::Array { buffer, written } => {
                 self.effects.push(written);
                 let subscripts: Vec<_> = (0..selection.region.len()).map(Affine::axis).collect();
                 let address = self.system[selection.variable].shape.address(&subscripts);
-                Output::Elements {
+                Output::Array(Elements {
                     access: Access { buffer, address },
                     region: selection.region.clone(),
-                }
+                })
             }
         })
     }
 
-    pub fn finish(mut self, outputs: Vec<Output<Value>>) -> Lowered {
+    pub fn finish(mut self, outputs: Vec<Output>) -> Lowered {
         let Some(Home::Scalar(length)) = self.home(Phase::Stage(0), System::LENGTH) else {
             unreachable!("a system without faults has a scalar LENGTH");
         };
@@ -212,16 +217,13 @@ impl<'s> Lowering<'s> {
             _ => (Moment::Step, &system.step_order),
         };
         for task in tasks {
-            // The members of a recurrence need one another, so the first stands for all.
-            let equations = task.equations();
-            let variable = system[equations[0]].variable;
-            let is_settled = match self.homes.get(&(phase, variable)) {
-                Some(&Home::Array { buffer, .. }) => self.tape.buffers[buffer].fixed.is_some(),
-                _ => system[variable].kind == Kind::Held && matches!(phase, Phase::Stage(1..)),
-            };
-            if !self.needs.at(moment, variable) || is_settled {
+            let variables = task.equations().into_iter().map(|own| system[own].variable);
+            let variables: Vec<_> = variables
+                .filter(|&own| self.needs.at(moment, own) && !self.is_settled(phase, own))
+                .collect();
+            let Some(&variable) = variables.first() else {
                 continue;
-            }
+            };
             let is_checked = !matches!(phase, Phase::Stage(1..));
             match task {
                 Task::Equation(equation) => {
@@ -231,12 +233,16 @@ impl<'s> Lowering<'s> {
                         .assign(home, equation, is_checked, |own| own.right_side(equation, phase));
                     self.homes.insert((phase, variable), home);
                 }
-                Task::Recurrence(_) => {
-                    let variables: Vec<_> =
-                        equations.iter().map(|&own| system[own].variable).collect();
-                    self.lower_recurrence(task, &variables, phase, is_checked);
-                }
+                Task::Recurrence(_) => self.lower_recurrence(task, &variables, phase, is_checked),
             }
+        }
+    }
+
+    /// Whether a variable has its value in this phase without its equations being evaluated.
+    pub fn is_settled(&self, phase: Phase, variable: VariableId) -> bool {
+        match self.homes.get(&(phase, variable)) {
+            Some(&Home::Array { buffer, .. }) => self.tape.buffers[buffer].fixed.is_some(),
+            _ => self.system[variable].kind == Kind::Held && matches!(phase, Phase::Stage(1..)),
         }
     }
 

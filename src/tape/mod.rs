@@ -19,7 +19,7 @@ mod terms;
 
 pub(crate) use lower::Phase;
 pub(crate) use program::{
-    Action, Block, Instruction, Nest, Opcode, Output, Place, Reading, Register, Sweep, SweepStep,
+    Action, Block, Elements, Instruction, Nest, Opcode, Place, Reading, Register, Sweep, SweepStep,
     Tape,
 };
 

@@ -23,7 +23,10 @@ pub(crate) struct Tape {
     pub carry: Block,
     /// Pairs of buffers that hold an array's present and next values in turn.
     pub swaps: Vec<(usize, usize)>,
-    pub outputs: Vec<Output<Register>>,
+    /// Each output with its place in a row of results.
+    pub scalar_outputs: Vec<(Register, usize)>,
+    pub array_outputs: Vec<(Elements, usize)>,
+    pub row_width: usize,
     pub length: Register,
 
     /// Tables of fixed numbers: each entry with its rise to the next.
@@ -79,9 +82,9 @@ pub(crate) enum Opcode {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Output<Scalar> {
-    Scalar(Scalar),
-    Elements { access: Access, region: Vec<Extent> },
+pub(crate) struct Elements {
+    pub access: Access,
+    pub region: Vec<Extent>,
 }
 
 /// Evenly spaced elements of a buffer.

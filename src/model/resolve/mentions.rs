@@ -175,7 +175,11 @@ impl<'a> Resolver<'a> {
             .chain(self.macros.keys().map(|(name, _)| *name));
         let known = (own_names.filter(|(call, _)| is_seen(*call)).map(|(_, name)| *name))
             .chain(functions.filter(|name| is_called && !name.starts_with('$')));
-        wording::closest(typed, known.filter(|name| *name != typed)).map(str::to_owned)
+        // A name that nothing uses is the likelier one to have been meant.
+        let is_used =
+            |name| self.names.get(&(None, name)).is_none_or(|own| self.facts[own.0].is_used);
+        let ranked = known.filter(|name| *name != typed).map(|name| (is_used(name), name));
+        wording::closest_ranked(typed, ranked).map(str::to_owned)
     }
 
     /// A rerun that sets a name which nothing knows has most likely misspelt one.

@@ -1,0 +1,108 @@
+//! The Rust interface.
+
+use dynsim::Model;
+
+use crate::support::{assert_series, last, series, simulate, warnings};
+
+#[test]
+fn a_batch_equals_single_runs_and_the_same_run_with_constants_set() {
+    let run = Model::load("world3").unwrap().first_run().variables(["POP", "PPOLX"]).every(50.0);
+    let compiled = run.compile(&["NRI", "PPTD", "P1"]).unwrap();
+    let members: Vec<_> =
+        (0..19).map(|n| [5e11 * f64::from(n + 1), 10.0 + f64::from(n), 6e8]).collect();
+    for (inputs, batched) in members.iter().zip(compiled.simulate_batch(&members)).step_by(6) {
+        let set = run.clone().set("NRI", inputs[0]).set("PPTD", inputs[1]).set("P1", inputs[2]);
+        let batched = series(&batched.unwrap(), "POP");
+        assert_eq!(batched, series(&compiled.simulate(inputs).unwrap(), "POP"));
+        assert_eq!(batched, series(&set.simulate().unwrap(), "POP"));
+    }
+}
+
+#[test]
+fn no_state_leaks_from_one_run_to_the_next() {
+    let model =
+        Model::parse("A X.K=DELAY3(TIME.K,D)+DELAYF(TIME.K,D)\nC D=1\nSPEC DT=1/LENGTH=100");
+    let compiled = model.first_run().compile(&["D"]).unwrap();
+    let members: Vec<_> = (0..40).map(|n| [if n % 17 == 0 { 30.0 } else { 60.0 }]).collect();
+    let results: Vec<_> = compiled
+        .simulate_batch(&members)
+        .into_iter()
+        .map(|own| series(&own.unwrap(), "X"))
+        .collect();
+    assert!(results[0] == results[17] && results[0] == results[34] && results[0] != results[1]);
+}
+
+#[test]
+fn members_end_and_fail_on_their_own() {
+    let model = Model::parse("A X.K=1/(TIME.K-POLE)\nC POLE=0\nSPEC DT=1/LENGTH=9");
+    let compiled = model.first_run().compile(&["POLE", "LENGTH"]).unwrap();
+    let results = compiled.simulate_batch(&[
+        &[-1.0, 1.0][..],
+        &[2.0, 5.0],
+        &[3.0, 2.0],
+        &[1.0],
+        &[-2.0, 6.0],
+    ]);
+    let said =
+        |member: usize| results[member].as_ref().unwrap_err().messages()[0].text().to_owned();
+    assert_series(results[0].as_ref().unwrap(), "X", &[1.0, 0.5]);
+    assert_eq!(said(1), "X is infinite at time 2.");
+    assert_eq!(last(results[2].as_ref().unwrap(), "X"), -1.0);
+    assert_eq!(said(3), "The run has 2 inputs, not 1.");
+    assert_eq!(last(results[4].as_ref().unwrap(), "X"), 0.125);
+}
+
+#[test]
+fn what_shapes_the_model_cannot_be_an_input() {
+    let error = Model::load("growth").unwrap().first_run().compile(&["DT"]).unwrap_err();
+    assert_eq!(error.messages()[0].text(), "DT shapes the model, so it cannot be an input.");
+}
+
+#[test]
+fn setting_a_level_sets_its_start() {
+    let run = Model::parse("L POP.K=POP.J+DT\nN POP=0\nSPEC DT=1/LENGTH=2").first_run();
+    assert_series(&run.set("pop", 5.0).simulate().unwrap(), "POP", &[5., 6., 7.]);
+}
+
+#[test]
+fn what_is_not_needed_is_not_computed() {
+    let run = Model::parse("A GOOD.K=1\nA BAD.K=1/0\nSPEC DT=1/LENGTH=1").first_run();
+    assert!(run.simulate().is_err());
+    assert_eq!(run.variables(["GOOD"]).simulate().unwrap().names(), ["GOOD"]);
+}
+
+#[test]
+fn a_fault_beyond_the_last_step_is_none() {
+    assert_series(
+        &simulate("L X.K=X.J+DT/(1-TIME.J)\nN X=0\nSPEC DT=1/LENGTH=1"),
+        "X",
+        &[0.0, 1.0],
+    );
+}
+
+#[test]
+fn no_row_is_lost_and_rows_off_the_grid_carry_their_true_time() {
+    let run = Model::parse("A X.K=TIME.K\nSPEC DT=.1/LENGTH=10").first_run();
+    assert_eq!(run.clone().every(0.1).simulate().unwrap().times().len(), 101);
+    let results = run.set("DT", 0.3).set("LENGTH", 3.0).every(1.0).simulate().unwrap();
+    assert_eq!(results.times(), [0.0, 0.9, 2.1, 3.0]);
+    assert_eq!(warnings(&results), ["The output period is 1, which is not a multiple of DT, 0.3."]);
+    assert_eq!([2.0, 1.5].map(|time| results.value("x", time)), [Some(2.1), None]);
+}
+
+#[test]
+fn limits_refuse_and_can_be_raised() {
+    let run = Model::parse("A X.K=1\nA LENGTH.K=TIME.K+IF(TIME.K<50,9,0)\nSPEC DT=1").first_run();
+    assert!(run.clone().max_steps(49).simulate().unwrap_err().to_string().contains("--max-steps"));
+    assert!(
+        run.clone().max_elements(60).simulate().unwrap_err().to_string().contains("--max-elements")
+    );
+    assert_eq!(run.max_steps(50).simulate().unwrap().times().len(), 51);
+}
+
+#[test]
+fn messages_know_their_place_in_characters() {
+    let error = Model::parse("SPEC DT=1/LENGTH=1\nA ÄÖ.K=NOPE").check().unwrap_err();
+    let location = error.messages()[0].location().unwrap();
+    assert_eq!((location.line, location.column), (2, 8));
+}

@@ -1,0 +1,74 @@
+//! Data files.
+
+use dynsim::{Error, Method, Model, Results};
+
+use crate::support::{Folder, assert_series};
+
+fn simulate(cards: &str, data: impl AsRef<[u8]>) -> Result<Results, Error> {
+    let folder =
+        Folder::with(&[("model.dyn", &format!("{cards}\nN TIME=1995\nSPEC DT=5/LENGTH=2045"))]);
+    folder.write("data.csv", data);
+    Model::load(folder.path().join("model.dyn"))?
+        .first_run()
+        .at([1995., 2005., 2025., 2045.])
+        .method(Method::Rk4)
+        .simulate()
+}
+
+const SERIES: &str = "A X.K=SERIES(\"data.csv\",LIVE_BIRTHS)";
+const SPARSE: &str = "year,live births\n2000,10.5\n2010,20.5\n2040,1080.5\n";
+
+#[test]
+fn series_interpolates_and_held_holds() {
+    let data = "t,b\n2000,10\n2010,20\n2040,80\n";
+    let results = simulate(
+        "A X.K=SERIES(\"data.csv\",B)\nA Y.K=HELD(\"data\",\"b\")\nL Z.K=Z.J+DT*Y.J\nN Z=0",
+        data,
+    )
+    .unwrap();
+    assert_series(&results, "X", &[10., 15., 50., 80.]);
+    assert_series(&results, "Y", &[10., 10., 20., 80.]);
+    assert_series(&results, "Z", &[0., 100., 450., 1150.]);
+}
+
+#[test]
+fn column_fills_a_table() {
+    let results = simulate(
+        "FOR A=0,2\nT Q(A)=COLUMN(\"data.csv\",QX)\nA X.K=SUM(A*Q(A))",
+        "age,qx\n0-4,5%\n5-9,.1\n10+,1\n",
+    );
+    assert_series(&results.unwrap(), "X", &[2.1; 4]);
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_result() {
+    let expected = simulate(SERIES, SPARSE).unwrap().series("X").unwrap();
+    for data in [
+        "Births, by year\n\nYear,Live Births\r\n2000,10.5\r\n2005,\r\n2010,20.5\r\n,\r\n2040,\"1,080.5\"\r\n",
+        "\u{feff}Births;\r;\rYEAR;LIVE_BIRTHS\r2000;10,5\r2010;20,5\r2020;NA\r2040;1.080,5\r",
+        "# a remark\nyear\tother\tlive births\n2040\tx\t1 080,5\n2010\t\t20,5\n2000\ty\t 10,5 \n",
+    ] {
+        assert_series(&simulate(SERIES, data).unwrap(), "X", &expected);
+    }
+}
+
+#[test]
+fn what_cannot_be_read_for_sure_is_an_error_with_its_row_and_column() {
+    for (data, expected) in [
+        (
+            "t,live births\n2000,1\nlater,2\n",
+            "Row 3, column 1 (t) holds later, which is not a number.",
+        ),
+        ("t,live births\nearly,1\n2010,2\n", "Row 2, column 1 (t) holds early"),
+        ("t,live births\n2000,1\n\n2010,many\n", "Row 4, column 2 (live births) holds many"),
+        ("t,live births\n2000,1\n2000,2\n", "Row 3, column 1 (t) repeats the value in row 2."),
+        ("t;live births\n2000;1.234\n", "could part decimals or thousands"),
+        ("t,live births\n2000,1,5\n", "has 3 cells, but the header names 2"),
+        ("t,live births\n2000,\n", "The column live births has no values."),
+        ("t,live birth\n2000,1\n", "Did you mean live birth?"),
+        ("2000,1\n2010,2\n", "has no header row"),
+    ] {
+        let error = simulate(SERIES, data).unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}

@@ -1,0 +1,16 @@
+//! Tests through the public interface and the binary. One program, so that it links once.
+
+mod api;
+mod arrays;
+mod cards;
+mod classic;
+mod command_line;
+mod data;
+mod delays;
+mod docs;
+mod faults;
+mod functions;
+mod macros;
+mod methods;
+mod runs;
+mod support;
