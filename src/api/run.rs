@@ -192,7 +192,8 @@ impl CompiledRun {
     pub fn simulate_batch(&self, members: &[impl AsRef<[f64]>]) -> Vec<Result<Results, Error>> {
         let fits = |inputs: &&[f64]| inputs.len() == self.input_count;
         let fitting: Vec<_> = members.iter().map(AsRef::as_ref).filter(fits).collect();
-        let mut recordings = vec![Recording::default(); fitting.len()];
+        let mut recordings =
+            fitting.iter().map(|_| self.simulator.empty_recording()).collect::<Vec<_>>();
         let mut keep = |member: usize, time, values: &[f64]| {
             recordings[member].push(time, values, self.most_values)
         };

@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::memory::{Memory, SLOT};
 use super::scalars::look_up;
-use crate::model::{Affine, Extent, Kernel, Operation};
+use crate::model::{Affine, Extent, Kernel, OPERANDS, Operation};
 use crate::tape::{Action, Nest, Opcode, Place, Sweep, SweepStep};
 
 /// The scratch space for sweeps, kept so that a step allocates nothing.
@@ -127,11 +127,10 @@ impl Sweeper {
     #[inline(always)]
     fn run_step(&self, sweep: &Sweep, step: &SweepStep, len: usize, memory: &mut Memory) {
         let target = self.start(step.target);
-        let operands = [
-            self.start(step.operands[0]),
-            self.start(step.operands[1]),
-            self.start(step.operands[2]),
-        ];
+        let operands = step.operands.map(
+            #[inline(always)]
+            |place| self.start(place),
+        );
         match step.action {
             Action::Each(Opcode::Apply(operation), _) => {
                 operation.with(Elementwise { cells: &mut memory.cells, target, operands, len });
@@ -147,7 +146,7 @@ impl Sweeper {
                 let block = Elementwise { cells: &mut memory.cells, target, operands, len };
                 block.run::<1>(
                     #[inline(always)]
-                    |position, _, _| look_up(table, [position])[0],
+                    |[position, ..]| look_up(table, &[position])[0],
                 );
             }
             _ => self.run_irregular(sweep, step, len, memory),
@@ -203,7 +202,7 @@ struct Elementwise<'c> {
     cells: &'c mut [f64],
     target: usize,
     /// None of these overlaps the target.
-    operands: [usize; 3],
+    operands: [usize; OPERANDS],
     len: usize,
 }
 
@@ -211,7 +210,7 @@ impl Kernel for Elementwise<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<const ARITY: usize>(self, evaluate: impl Fn(f64, f64, f64) -> f64) {
+    fn run<const ARITY: usize>(self, evaluate: impl Fn([f64; OPERANDS]) -> f64) {
         let Self { cells, target, operands, len } = self;
         let (before, rest) = cells.split_at_mut(target);
         let (results, after) = rest.split_at_mut(len);
@@ -225,20 +224,19 @@ impl Kernel for Elementwise<'_> {
         let a = operand(operands[0]);
         let b = if ARITY > 1 { operand(operands[1]) } else { a };
         let c = if ARITY > 2 { operand(operands[2]) } else { a };
-        fill(results, a, b, c, evaluate);
+        let d = if ARITY > 3 { operand(operands[3]) } else { a };
+        fill(results, [a, b, c, d], evaluate);
     }
 }
 
 #[inline(always)]
 fn fill(
     results: &mut [f64],
-    a: &[f64],
-    b: &[f64],
-    c: &[f64],
-    evaluate: impl Fn(f64, f64, f64) -> f64,
+    [a, b, c, d]: [&[f64]; OPERANDS],
+    evaluate: impl Fn([f64; OPERANDS]) -> f64,
 ) {
     for place in 0..results.len() {
-        results[place] = evaluate(a[place], b[place], c[place]);
+        results[place] = evaluate([a[place], b[place], c[place], d[place]]);
     }
 }
 

@@ -84,6 +84,7 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
     }
 
     /// Writes one lane's outputs into a row of [`Tape::row_width`] values.
+    #[inline]
     pub fn read(&self, lane: usize, row: &mut [f64]) {
         let (registers, _) = self.registers.as_chunks::<LANES>();
         for &(register, place) in &self.tape.scalar_outputs {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::aligned::Aligned;
+use crate::model::OPERANDS;
 use crate::tape::{Nest, Opcode, Tape};
 
 /// Doubles in one slot of a sweep. A dozen slots fit the fastest cache.
@@ -79,12 +80,12 @@ impl<'t> Memory<'t> {
         opcode: Opcode,
         detail: u32,
         lane: usize,
-        operands: [f64; 3],
+        operands: [f64; OPERANDS],
     ) -> f64 {
         if opcode == Opcode::Past {
             return self.notes.past(detail, lane, operands);
         }
-        let (row, [position, first, _]) = (self.tape.rows[detail as usize], operands);
+        let (row, [position, first, ..]) = (self.tape.rows[detail as usize], operands);
         let entry = |place| self.element(row.buffer, first as usize + place * row.stride, lane);
         match opcode {
             Opcode::Interpolate(interpolation) => interpolation.read(row.count, entry, position),
@@ -129,7 +130,12 @@ impl Notes<'_> {
     }
 
     /// Records this step's value, and gives that of `steps` steps ago.
-    fn past(&mut self, history: u32, lane: usize, [value, steps, element]: [f64; 3]) -> f64 {
+    fn past(
+        &mut self,
+        history: u32,
+        lane: usize,
+        [value, steps, element, _]: [f64; OPERANDS],
+    ) -> f64 {
         let values = &mut self.histories[history as usize][element as usize * self.lanes + lane];
         values.push_back(value);
         let past = values[(values.len() - 1).saturating_sub(steps as usize)];

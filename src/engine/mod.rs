@@ -9,6 +9,7 @@ mod diagnosis;
 mod machine;
 mod memory;
 mod recording;
+mod registers;
 mod sampling;
 mod scalars;
 mod simulator;

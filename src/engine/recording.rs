@@ -51,14 +51,28 @@ impl Columns {
 }
 
 impl Recording {
+    pub(super) fn with_room(rows: usize, width: usize) -> Self {
+        // Past this, growing costs little beside the run, and the limit may yet refuse it.
+        let rows = rows.min((1 << 20) / width.max(1));
+        Self {
+            times: Vec::with_capacity(rows),
+            values: Vec::with_capacity(rows * width),
+            is_cut: false,
+        }
+    }
+
     /// Breaks, and keeps nothing more, once there would be more than `limit` values.
+    #[inline]
     pub fn push(&mut self, time: f64, values: &[f64], limit: u64) -> ControlFlow<()> {
         self.is_cut |= (self.values.len() + values.len()) as u64 > limit;
         if self.is_cut {
             return ControlFlow::Break(());
         }
         self.times.push(time);
-        self.values.extend_from_slice(values);
+        match values {
+            [only] => self.values.push(*only),
+            _ => self.values.extend_from_slice(values),
+        }
         ControlFlow::Continue(())
     }
 

@@ -8,6 +8,7 @@ use fearless_simd::Level;
 use super::clock::Clock;
 use super::diagnosis::{Fault, Probes};
 use super::machine::Machine;
+use super::recording::Recording;
 use super::sampling::{Cadence, Sampler, Sampling, is_whole};
 use super::warnings;
 use crate::model::{Kind, Selection, System};
@@ -95,6 +96,18 @@ impl Simulator {
         self.tape.number(self.tape.length)
     }
 
+    /// Room for the rows of one run, as far as their number is known beforehand.
+    pub fn empty_recording(&self) -> Recording {
+        let steps = self.length().map_or(0.0, |length| self.clock.nearest_step(length));
+        let rows = match &self.sampling {
+            Sampling::EveryStep => steps + 1.0,
+            Sampling::Period(period) => steps * (self.clock.dt / period).min(1.0) + 1.0,
+            Sampling::Times(times) => times.len() as f64,
+            Sampling::Saved => 0.0,
+        };
+        Recording::with_room(rows as usize, self.row_width)
+    }
+
     /// The value at this place in a row, if it is a scalar's and is known beforehand.
     pub fn fixed_output(&self, place: usize) -> Option<f64> {
         let (register, _) = self.tape.scalar_outputs.iter().find(|(_, own)| *own == place)?;
@@ -148,25 +161,25 @@ impl Simulator {
             let is_due = sampler.is_due(step, time);
             let has_ended =
                 |lane: usize| self.clock.has_reached(time, machine.get(self.tape.length)[lane]);
+            // Gives the sink a lane's row if one is due, and says whether it wants more.
+            let mut emit = |lane: usize| {
+                machine.read(lane, &mut row);
+                let is_skipped = matches!(self.sampling, Sampling::Saved)
+                    && !cadences[lane].is_due(time, self.clock.dt, row[self.row_width]);
+                is_skipped || sink.row(lane, time, &row[..self.row_width]).is_continue()
+            };
             let alarms = &machine.memory.notes.alarms;
-            if !is_due
-                && step < self.limits.steps
-                && !(0..LANES).any(|lane| alarms[lane] | has_ended(lane))
-            {
+            let may_stop =
+                step >= self.limits.steps || (0..LANES).any(|lane| alarms[lane] | has_ended(lane));
+            if !may_stop && !is_due {
                 continue;
             }
             running.retain(|&lane| {
                 let fault = alarms[lane].then(|| self.diagnose(members[lane], step));
-                let mut is_wanted = true;
-                if is_due && fault.as_ref().is_none_or(|fault| fault.is_ahead) {
-                    machine.read(lane, &mut row);
-                    let period =
-                        matches!(self.sampling, Sampling::Saved).then(|| row[self.row_width]);
-                    if period
-                        .is_none_or(|period| cadences[lane].is_due(time, self.clock.dt, period))
-                    {
-                        is_wanted = sink.row(lane, time, &row[..self.row_width]).is_continue();
-                    }
+                let is_wanted =
+                    !is_due || fault.as_ref().is_some_and(|fault| !fault.is_ahead) || emit(lane);
+                if is_wanted && !may_stop {
+                    return true;
                 }
                 let error = match fault {
                     Some(fault) if !(fault.is_ahead && has_ended(lane)) => Some(fault.diagnostic),
@@ -191,9 +204,10 @@ impl Simulator {
     }
 
     /// Repeats the run up to `step` with every variable kept, to see which failed first.
-    fn diagnose(&self, inputs: &[f64], step: u64) -> Fault {
+    #[cold]
+    fn diagnose(&self, inputs: &[f64], step: u64) -> Box<Fault> {
         let probes = self.probes.get_or_init(|| Probes::new(&self.system, &self.computed));
-        probes.diagnose(&self.system, self.clock, self.level, inputs, step)
+        Box::new(probes.diagnose(&self.system, self.clock, self.level, inputs, step))
     }
 
     fn check_length(&mut self) -> Result<(), Diagnostic> {

@@ -20,7 +20,7 @@ pub(crate) use changes::{Request, Setting};
 pub(crate) use deck::Deck;
 pub(crate) use equation::{Equation, EquationId, Lookup, Read, Reduction, Term};
 pub(crate) use interpolation::Interpolation;
-pub(crate) use operation::{Kernel, Operation};
+pub(crate) use operation::{Kernel, OPERANDS, Operation};
 pub(crate) use order::Task;
 pub(crate) use recurrence::Recurrence;
 pub(crate) use shape::{Affine, Extent, points, volume};

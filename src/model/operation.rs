@@ -5,12 +5,15 @@
 
 use crate::syntax::tree::Operator;
 
+/// The most that any operation takes.
+pub(crate) const OPERANDS: usize = 4;
+
 /// Code that is generic over an operation, and so is compiled once for each.
 pub(crate) trait Kernel {
     type Output;
 
-    /// `evaluate` ignores the arguments after the first `ARITY`.
-    fn run<const ARITY: usize>(self, evaluate: impl Fn(f64, f64, f64) -> f64) -> Self::Output;
+    /// `evaluate` ignores the operands after the first `ARITY`.
+    fn run<const ARITY: usize>(self, evaluate: impl Fn([f64; OPERANDS]) -> f64) -> Self::Output;
 }
 
 macro_rules! operations {
@@ -32,10 +35,7 @@ macro_rules! operations {
                 match self {
                     $(Self::$variant => kernel.run::<{ [$(stringify!($operand)),+].len() }>(
                         #[inline(always)]
-                        |first, second, third| {
-                            let [$($operand,)+ ..] = [first, second, third];
-                            $value
-                        },
+                        |[$($operand,)+ ..]| $value,
                     )),+
                 }
             }
@@ -92,7 +92,7 @@ operations! {
     Uniform(key, counter) = uniform(key, counter);
     Normal(key, counter) = normal(key, counter);
 
-    // Two operations in one instruction, rounded exactly as the two would be.
+    // Several operations in one instruction, each rounded as it would be alone.
     MultiplyMultiply(a, b, c) = a * b * c;
     MultiplyAdd(a, b, c) = a * b + c;
     MultiplyDivide(a, b, c) = a * b / c;
@@ -100,6 +100,8 @@ operations! {
     SubtractDivide(a, b, c) = (a - b) / c;
     SubtractProduct(a, b, c) = c - a * b;
     AddAdd(a, b, c) = a + b + c;
+    AddScaledDifference(a, b, c, d) = d + (a - b) * c;
+    SubtractScaledDifference(a, b, c, d) = d - (a - b) * c;
 }
 
 impl Operation {
@@ -123,13 +125,14 @@ impl Operation {
         (operation, [left, right, left])
     }
 
+    /// For the operations that equations use, which take at most three operands.
     pub fn apply(self, operands: [f64; 3]) -> f64 {
         struct Once([f64; 3]);
         impl Kernel for Once {
             type Output = f64;
 
-            fn run<const ARITY: usize>(self, evaluate: impl Fn(f64, f64, f64) -> f64) -> f64 {
-                evaluate(self.0[0], self.0[1], self.0[2])
+            fn run<const ARITY: usize>(self, evaluate: impl Fn([f64; OPERANDS]) -> f64) -> f64 {
+                evaluate([self.0[0], self.0[1], self.0[2], f64::NAN])
             }
         }
         self.with(Once(operands))

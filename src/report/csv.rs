@@ -8,6 +8,7 @@ use crate::source::wording::exact;
 
 pub(crate) struct CsvWriter<W: Write> {
     writer: csv::Writer<W>,
+    record: csv::ByteRecord,
     names: Vec<String>,
     /// The present run's first cell, where there is a `RUN` column.
     run: Option<String>,
@@ -27,7 +28,13 @@ impl<W: Write> CsvWriter<W> {
         writer
             .write_record(leading.iter().copied().chain(names.iter().map(String::as_str)))
             .map_err(to_io)?;
-        Ok(Self { writer, names, run: names_runs.then(String::new), places: Vec::new() })
+        Ok(Self {
+            writer,
+            record: csv::ByteRecord::new(),
+            names,
+            run: names_runs.then(String::new),
+            places: Vec::new(),
+        })
     }
 
     pub fn begin_run(&mut self, name: &str, columns: &Columns) {
@@ -41,19 +48,15 @@ impl<W: Write> CsvWriter<W> {
     }
 
     pub fn row(&mut self, time: f64, values: &[f64]) -> io::Result<()> {
-        let mut digits = ryu::Buffer::new();
-        if let Some(run) = &self.run {
-            self.writer.write_field(run).map_err(to_io)?;
+        let mut digits = zmij::Buffer::new();
+        self.record.clear();
+        self.record.extend(&self.run);
+        self.record.push_field(exact(time, &mut digits).as_bytes());
+        for place in &self.places {
+            self.record
+                .push_field(place.map_or("", |own| exact(values[own], &mut digits)).as_bytes());
         }
-        for value in [Some(time)]
-            .into_iter()
-            .chain(self.places.iter().map(|place| place.map(|own| values[own])))
-        {
-            self.writer
-                .write_field(value.map_or("", |value| exact(value, &mut digits)))
-                .map_err(to_io)?;
-        }
-        self.writer.write_record(None::<&[u8]>).map_err(to_io)
+        self.writer.write_byte_record(&self.record).map_err(to_io)
     }
 
     pub fn finish(mut self) -> io::Result<()> {

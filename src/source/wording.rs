@@ -50,7 +50,7 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 }
 
 /// The shortest digits that read back to the same value.
-pub(crate) fn exact(value: f64, buffer: &mut ryu::Buffer) -> &str {
+pub(crate) fn exact(value: f64, buffer: &mut zmij::Buffer) -> &str {
     if value == 0.0 {
         return "0";
     }
@@ -60,7 +60,9 @@ pub(crate) fn exact(value: f64, buffer: &mut ryu::Buffer) -> &str {
 
 /// A number as a message shows it: without the noise in a double's last digits.
 pub(crate) fn number(value: f64) -> String {
-    exact(round_to_digits(value, 10), &mut ryu::Buffer::new()).replace("inf", "infinity")
+    exact(round_to_digits(value, 10), &mut zmij::Buffer::new())
+        .replace("inf", "infinity")
+        .replace("e+", "e")
 }
 
 pub(crate) fn round_to_digits(value: f64, digits: usize) -> f64 {

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::program::{Action, Block, Instruction, Nest, Opcode, Tape};
+use super::Block;
+use super::program::{Action, Instruction, Nest, Opcode, Tape};
 
 pub(super) fn place(tape: &mut Tape) {
     let (setup, step) = (touches(tape, &tape.setup), touches(tape, &tape.step));
@@ -65,7 +66,9 @@ fn touches(tape: &Tape, block: &Block) -> Vec<Vec<usize>> {
         buffers.dedup();
         buffers
     };
-    let groups =
-        block.groups.iter().map(|(opcode, range)| (*opcode, &block.instructions[range.clone()]));
-    groups.flat_map(|(opcode, group)| group.iter().map(move |own| touched(opcode, own))).collect()
+    block
+        .groups()
+        .iter()
+        .flat_map(|(opcode, group)| group.iter().map(move |own| touched(*opcode, own)))
+        .collect()
 }

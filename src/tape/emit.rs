@@ -2,9 +2,9 @@
 
 use super::graph::{Graph, Node, Value};
 use super::lower::{Lowered, Output};
-use super::program::{Block, Instruction, Opcode, Register, Tape};
+use super::program::{Instruction, Opcode, Register, Tape};
 use super::{buffers, fuse, schedule, sweep};
-use crate::model::{Operation, volume};
+use crate::model::{OPERANDS, Operation, volume};
 
 const COPY: Opcode = Opcode::Apply(Operation::Copy);
 
@@ -54,7 +54,7 @@ pub(super) fn emit(lowered: Lowered) -> Tape {
     for state in states {
         let copy = |from| Instruction {
             target: registers.of(state.present),
-            operands: [registers.of(from); 3],
+            operands: [registers.of(from); OPERANDS],
             detail: 0,
         };
         tape.setup.push(COPY, copy(state.initial));
@@ -101,7 +101,7 @@ fn checks(graph: &mut Graph, checked: &[Value]) -> Vec<Value> {
         }
     }
     chosen.sort_by_key(|&value| (graph.traits(value).varies, value));
-    chosen.chunks(3).map(|three| graph.operate(Opcode::Check, three, 0)).collect()
+    chosen.chunks(OPERANDS).map(|some| graph.operate(Opcode::Check, some, 0)).collect()
 }
 
 fn instruction(
@@ -129,7 +129,7 @@ fn instruction(
                 Opcode::Compute,
                 Instruction {
                     target,
-                    operands: [target; 3],
+                    operands: [target; OPERANDS],
                     detail: tape.computations.len() as u32 - 1,
                 },
             )
@@ -182,16 +182,5 @@ impl Registers {
 
     fn of(&self, value: Value) -> Register {
         self.assigned[value.index()]
-    }
-}
-
-impl Block {
-    fn push(&mut self, opcode: Opcode, instruction: Instruction) {
-        let end = self.instructions.len() + 1;
-        self.instructions.push(instruction);
-        match self.groups.last_mut() {
-            Some((last, range)) if *last == opcode => range.end = end,
-            _ => self.groups.push((opcode, end - 1..end)),
-        }
     }
 }

@@ -2,12 +2,15 @@
 
 use super::graph::{Graph, Node, Value};
 use super::program::Opcode;
+use crate::model::OPERANDS;
 use crate::model::Operation::{self, *};
 
 /// The outer operation, the operands that the inner one may be, the inner one, and the two fused.
 const FUSIONS: &[(Operation, &[usize], Operation, Operation)] = &[
     (Multiply, &[0, 1], Subtract, SubtractMultiply),
     (Multiply, &[0, 1], Multiply, MultiplyMultiply),
+    (Add, &[0, 1], SubtractMultiply, AddScaledDifference),
+    (Subtract, &[1], SubtractMultiply, SubtractScaledDifference),
     (Add, &[0, 1], Multiply, MultiplyAdd),
     (Add, &[0, 1], Add, AddAdd),
     (Subtract, &[1], Multiply, SubtractProduct),
@@ -27,15 +30,12 @@ pub(super) fn fuse(graph: &mut Graph, roots: &[Value]) {
         });
         let fused = candidates.find_map(|(side, wanted, fused)| {
             let (inner, other) = (operands[side], operands[1 - side]);
-            let (operation, [a, b, _]) = as_operation(&graph[inner])?;
+            let (operation, mut operands) = as_operation(&graph[inner])?;
+            operands[wanted.arity()] = other;
             (operation == wanted
                 && uses[inner.index()] == 1
                 && graph.traits(inner) == graph.traits(outer))
-            .then_some(Node::Operate {
-                opcode: Opcode::Apply(fused),
-                operands: [a, b, other],
-                detail: 0,
-            })
+            .then_some(Node::Operate { opcode: Opcode::Apply(fused), operands, detail: 0 })
         });
         if let Some(fused) = fused {
             graph.nodes[outer.index()] = fused;
@@ -43,7 +43,7 @@ pub(super) fn fuse(graph: &mut Graph, roots: &[Value]) {
     }
 }
 
-fn as_operation(node: &Node) -> Option<(Operation, [Value; 3])> {
+fn as_operation(node: &Node) -> Option<(Operation, [Value; OPERANDS])> {
     match *node {
         Node::Operate { opcode: Opcode::Apply(operation), operands, .. } => {
             Some((operation, operands))

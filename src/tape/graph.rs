@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::ops::Index;
 
 use super::program::{Access, Nest, Opcode, Reading};
-use crate::model::{Affine, Extent, Operation, Reduction};
+use crate::model::{Affine, Extent, OPERANDS, Operation, Reduction};
 
 /// A node's operands always come before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,7 +23,7 @@ pub(super) enum Node {
     /// Unused operands repeat the first. An operand may stand only for the writing of an array.
     Operate {
         opcode: Opcode,
-        operands: [Value; 3],
+        operands: [Value; OPERANDS],
         detail: u32,
     },
     /// Writes arrays, once all these values are ready.

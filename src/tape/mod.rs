@@ -5,6 +5,7 @@
 //! and the rest is scheduled in groups of one opcode and given registers.
 
 mod assign;
+mod block;
 mod buffers;
 mod emit;
 mod fuse;
@@ -17,9 +18,10 @@ mod schedule;
 mod sweep;
 mod terms;
 
+pub(crate) use block::Block;
 pub(crate) use lower::Phase;
 pub(crate) use program::{
-    Action, Block, Elements, Instruction, Nest, Opcode, Place, Reading, Register, Sweep, SweepStep,
+    Action, Elements, Instruction, Nest, Opcode, Place, Reading, Register, Sweep, SweepStep, Table,
     Tape,
 };
 

@@ -1,9 +1,9 @@
 //! The compiled form of a run. It is read-only, so all threads share one.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::{Affine, Extent, Interpolation, Operation};
+use super::Block;
+use crate::model::{Affine, Extent, Interpolation, OPERANDS, Operation};
 
 /// Holds one value for each run in a batch.
 pub(crate) type Register = u32;
@@ -29,8 +29,7 @@ pub(crate) struct Tape {
     pub row_width: usize,
     pub length: Register,
 
-    /// Tables of fixed numbers: each entry with its rise to the next.
-    pub tables: Vec<Vec<[f64; 2]>>,
+    pub tables: Vec<Table>,
     pub rows: Vec<Row>,
     /// The range that each watched value should stay in.
     pub watches: Vec<(f64, f64)>,
@@ -49,17 +48,10 @@ pub(crate) enum Reading {
     StepNumber,
 }
 
-/// Instructions in groups of one opcode, so that a whole group needs only one dispatch.
-#[derive(Debug, Default)]
-pub(crate) struct Block {
-    pub groups: Vec<(Opcode, Range<usize>)>,
-    pub instructions: Vec<Instruction>,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Instruction {
     pub target: Register,
-    pub operands: [Register; 3],
+    pub operands: [Register; OPERANDS],
     /// The number of the table, row, watch, history or computation.
     pub detail: u32,
 }
@@ -85,6 +77,15 @@ pub(crate) enum Opcode {
 pub(crate) struct Elements {
     pub access: Access,
     pub region: Vec<Extent>,
+}
+
+/// A table of fixed numbers.
+#[derive(Debug)]
+pub(crate) struct Table {
+    /// Each entry with its rise to the next. Padded to a power of two, so that a mask bounds an index.
+    pub segments: Box<[[f64; 2]]>,
+    /// The position of the last entry.
+    pub last: f64,
 }
 
 /// Evenly spaced elements of a buffer.
@@ -148,7 +149,7 @@ pub(crate) struct Access {
 pub(crate) struct SweepStep {
     pub action: Action,
     pub target: Place,
-    pub operands: [Place; 3],
+    pub operands: [Place; OPERANDS],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

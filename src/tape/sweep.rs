@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::graph::{Graph, Node, Store, Value};
 use super::program::{Access, Action, Opcode, Place, Register, Sweep, SweepStep};
-use crate::model::{Affine, Extent, Operation};
+use crate::model::{Affine, Extent, OPERANDS, Operation};
 
 /// An axis shorter than this is not worth running along, even if its elements are adjacent.
 const SHORT_AXIS: usize = 8;
@@ -42,8 +42,8 @@ pub(super) fn compile(
                 places.insert(value, builder.access(access));
                 continue;
             }
-            Node::Load { access, .. } => (Action::Gather, [builder.access(access); 3]),
-            Node::Index(affine) => (Action::Index(affine.clone()), [target; 3]),
+            Node::Load { access, .. } => (Action::Gather, [builder.access(access); OPERANDS]),
+            Node::Index(affine) => (Action::Index(affine.clone()), [target; OPERANDS]),
             &Node::Operate { opcode, operands, detail } => {
                 (Action::Each(opcode, detail), operands.map(|own| places[&own]))
             }
@@ -116,11 +116,11 @@ impl Builder {
             None => Action::Scatter,
         };
         if value != target {
-            self.sweep.steps.push(SweepStep { action, target, operands: [value; 3] });
+            self.sweep.steps.push(SweepStep { action, target, operands: [value; OPERANDS] });
         }
         if store.is_checked {
             let action = Action::Each(Opcode::Check, 0);
-            self.sweep.steps.push(SweepStep { action, target: value, operands: [value; 3] });
+            self.sweep.steps.push(SweepStep { action, target: value, operands: [value; OPERANDS] });
         }
         self.sweep
     }

@@ -2,7 +2,7 @@
 
 use super::graph::{Node, Value};
 use super::lower::{Home, Lowering, Phase};
-use super::program::{Access, History, Opcode, Reading, Row};
+use super::program::{Access, History, Opcode, Reading, Row, Table};
 use crate::model::{Affine, Equation, Interpolation, Lookup, Operation, Read, Term};
 
 impl Lowering<'_> {
@@ -134,9 +134,9 @@ impl Lowering<'_> {
             .entry(entries.iter().map(|entry| entry.to_bits()).collect())
             .or_insert_with(|| {
                 let following = entries.iter().skip(1).chain(entries.last());
-                tables.push(
-                    entries.iter().zip(following).map(|(&own, next)| [own, next - own]).collect(),
-                );
+                let segments = entries.iter().zip(following).map(|(&own, next)| [own, next - own]);
+                let segments = segments.cycle().take(entries.len().next_power_of_two()).collect();
+                tables.push(Table { segments, last: (entries.len() - 1) as f64 });
                 tables.len() - 1
             })
     }
