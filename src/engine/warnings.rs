@@ -22,8 +22,8 @@ pub(super) fn of<'a>(
             }
             WatchKind::StageTime => {
                 let dt = number(system.dt);
-                Diagnostic::warning(format!("At time {time}, a stage of {owner} lasts {value}, which is less than DT, {dt}."))
-                    .at(watch.span, "too fast for the step, so results may swing or be wrong")
+                Diagnostic::warning(format!("At time {time}, {owner} has a stage time of {value}, which is less than DT, {dt}."))
+                    .at(watch.span, "too fast for the step, so results may be unstable or wrong")
                     .hint(match sufficient_dt(system.dt, lowest) {
                         Some(dt) => format!("DT={} would do.", number(dt)),
                         None => "No DT is small enough: the time must be above 0.".to_owned(),

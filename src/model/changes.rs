@@ -138,7 +138,10 @@ impl<'a> Entry<'a> {
         self.is_new = older.is_empty() && siblings.iter().all(|(_, sibling)| sibling.is_new);
         let is_dynamic = |(_, entry): &(usize, Self)| !entry.role.is_fixed();
         let old_dynamic = older.iter().find(|old| is_dynamic(old)).map(|(_, old)| old.role);
-        if old_dynamic == Some(Role::Level) && self.role.is_fixed() {
+        // A name with only N cards may be a level that a macro defines.
+        let only_starts =
+            !older.is_empty() && older.iter().all(|(_, old)| old.role == Role::Initial);
+        if (old_dynamic == Some(Role::Level) || only_starts) && self.role.is_fixed() {
             self.role = Role::Initial;
         }
         let keeps_equation = self.role == Role::Initial
@@ -172,8 +175,7 @@ impl<'a> Entry<'a> {
     }
 
     fn can_inherit(&self, subscripts: &[Expression]) -> bool {
-        let is_list =
-            matches!(self.definition.value, Value::Numbers(_)) || self.role == Role::Table;
+        let is_list = matches!(self.definition.value, Value::Numbers(_) | Value::Data(_));
         is_list || !subscripts.iter().any(|subscript| matches!(subscript.form, Form::Star))
     }
 

@@ -23,6 +23,10 @@ pub(super) enum Function {
     Shift {
         wraps: bool,
     },
+    /// The first or last subscript of a row.
+    End {
+        is_upper: bool,
+    },
     Hold,
     StageTime,
     Random(Operation),
@@ -58,6 +62,8 @@ pub(super) const FUNCTIONS: &[(&str, &str, Function)] = {
         ("SCLPRD", "V,FIRST,LAST,W,START", ScalarProduct),
         ("SHIFTL", "V,EVERY", Shift { wraps: false }),
         ("SHIFTC", "V,EVERY", Shift { wraps: true }),
+        ("LOWER", "V", End { is_upper: false }),
+        ("UPPER", "V", End { is_upper: true }),
         ("HOLD", "X", Hold),
         ("STAGETIME", "T", StageTime),
         ("MAX", "P,Q", Pure(Maximum)),
@@ -104,7 +110,11 @@ impl Function {
     /// The arguments that stand for a whole row of an array, not for one value.
     pub fn vector_arguments(self) -> &'static [usize] {
         match self {
-            Self::Table { .. } | Self::Sum | Self::OverRange(_) | Self::Shift { .. } => &[0],
+            Self::Table { .. }
+            | Self::Sum
+            | Self::OverRange(_)
+            | Self::Shift { .. }
+            | Self::End { .. } => &[0],
             Self::UnevenTable | Self::Series(_) | Self::Column => &[0, 1],
             Self::ScalarProduct => &[0, 3],
             _ => &[],

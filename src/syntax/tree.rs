@@ -76,6 +76,8 @@ pub(crate) struct Definition {
 pub(crate) enum Value {
     Expression(Expression),
     Numbers(Vec<f64>),
+    /// A call on a `T` card, which gives the whole list.
+    Data(Reference),
     /// Given anew for each simulation, as the input with this number.
     Input(usize),
     /// The card has a fault. These are the names on it.

@@ -143,6 +143,10 @@ impl<'a> Writer<'_, 'a> {
                 self.queue_sum(function, call)
             }
             Function::Shift { wraps } => self.shift(wraps, call)?,
+            Function::End { is_upper } => {
+                let end = self.resolver.end_of(&arguments[0], is_upper, &self.site.scope)?;
+                self.number(end)
+            }
             Function::Hold => {
                 let held = self.temporary("HOLD", Kind::Held, &arguments[0]);
                 self.read(held, call.span)

@@ -80,6 +80,9 @@ impl<'a> Resolver<'a> {
             Callee::Function(Order) => {
                 return self.highest_order(&call.arguments()[0], place.scope);
             }
+            Callee::Function(End { is_upper }) => {
+                return self.end_of(&call.arguments()[0], is_upper, place.scope);
+            }
             Callee::Function(function @ (Pure(_) | If | Clip | Switch)) => function,
             _ => return Err(not_constant(call.name.span, "this is worked out only in a run")),
         };
@@ -97,6 +100,26 @@ impl<'a> Resolver<'a> {
             }
             _ => return Err(None),
         })
+    }
+
+    /// The first or last subscript of a row.
+    pub fn end_of(&mut self, row: &'a Expression, is_upper: bool, scope: &Scope) -> Attempt<f64> {
+        let reference =
+            row.as_reference().ok_or_else(|| not_constant(row.span, "not an array's name"))?;
+        let pattern = self.pattern(reference, scope)?;
+        let variable = pattern.variable;
+        if self.system[variable].kind == Kind::Undefined {
+            let name = &self.system[variable].name;
+            let fault = Diagnostic::error(format!(
+                "The range of {name} is needed before any card gives it."
+            ))
+            .at(row.span, "needed here")
+            .hint(format!("Give its initial values on a card such as N {name}(AGE)=0."));
+            return Err(Some(fault));
+        }
+        let (_, extent) = self.only_star(pattern, row.span)?;
+        self.facts[variable.0].is_measured = true;
+        Ok(if is_upper { extent.last } else { extent.first } as f64)
     }
 
     fn highest_order(&mut self, order: &'a Expression, scope: &Scope) -> Attempt<f64> {

@@ -19,8 +19,7 @@ use crate::syntax::tree::{Expression, Form, Reference};
 
 impl<'a> Resolver<'a> {
     /// The values of a `T` card whose right side is a call.
-    pub fn column(&mut self, right_side: &'a Expression, scope: &Scope) -> Attempt<Vec<f64>> {
-        let call = right_side.as_reference().ok_or(None)?;
+    pub fn column(&mut self, call: &'a Reference, scope: &Scope) -> Attempt<Vec<f64>> {
         let Some(Callee::Function(Function::Column)) = self.callee(call, scope).transpose()? else {
             let fault = Diagnostic::error("A T card lists numbers, or reads them with COLUMN.");
             return Err(Some(fault.at(call.span, "neither of those")));

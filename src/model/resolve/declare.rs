@@ -56,19 +56,17 @@ impl<'a> Resolver<'a> {
     }
 
     /// Declares a card's left side, and queues its right side.
-    pub fn declare(&mut self, entry: &Entry<'a>, outer: &Scope) {
+    pub fn declare(&mut self, entry: &Entry<'a>, outer: &Scope) -> Option<VariableId> {
         let Definition { target, value, span } = entry.definition;
         let named = self.named_pattern(&target.name, outer);
-        let Some(variable) = self.settle(named, outer.call).map(|pattern| pattern.variable) else {
-            return;
-        };
+        let variable = self.settle(named, outer.call)?.variable;
         self.mention_target(entry, outer);
         let declared =
             self.adopt_kind(variable, entry).and_then(|()| self.declaration(entry, outer));
         let declaration = self.settle(declared, outer.call).unwrap_or_else(|| {
             self.facts[variable.0].is_broken = true;
             let source = match value {
-                Value::Expression(right) if entry.role != Role::Table => Source::Expression(right),
+                Value::Expression(right) => Source::Expression(right),
                 _ => Source::Derived,
             };
             let scope = Rc::new(Scope { is_muted: true, ..outer.clone() });
@@ -87,6 +85,7 @@ impl<'a> Resolver<'a> {
         let site = Site::of(self, &declaration);
         let number = self.add_declaration(declaration);
         self.unwritten.push_back((number, site));
+        Some(variable)
     }
 
     pub fn add_declaration(&mut self, declaration: Declaration<'a>) -> usize {
@@ -143,7 +142,7 @@ impl<'a> Resolver<'a> {
                 return Err(None);
             }
             Value::Numbers(numbers) => Some(numbers.clone()),
-            Value::Expression(call) if entry.role == Role::Table => Some(self.column(call, outer)?),
+            Value::Data(call) => Some(self.column(call, outer)?),
             _ => None,
         };
         let mut scope = outer.clone();
@@ -209,7 +208,7 @@ impl<'a> Resolver<'a> {
         let earlier =
             self.facts[variable.0].declarations.iter().map(|&own| &self.declarations[own]);
         let first = earlier.clone().find(|own| !own.scope.is_muted).map(|own| own.span);
-        let own = &mut self.system[variable];
+        let (own, is_measured) = (&mut self.system[variable], self.facts[variable.0].is_measured);
         match first {
             _ if region.len() > limits::DIMENSIONS => {
                 let message = format!(
@@ -232,6 +231,16 @@ impl<'a> Resolver<'a> {
                 ));
             }
             Some(_) if volume(&region) == 0 => {}
+            Some(_)
+                if is_measured
+                    && overlap(&region, &own.shape.extents).as_ref() != Some(&region) =>
+            {
+                let message = format!(
+                    "This card extends {} after LOWER or UPPER has read its range.",
+                    own.name
+                );
+                return Err(Some(Diagnostic::error(message).at(span, "outside that range")));
+            }
             Some(_) if own.shape.len() == 0 => own.shape.extents = region,
             Some(_) => {
                 own.shape.extents.iter_mut().zip(region).for_each(|(old, new)| *old = old.hull(new))

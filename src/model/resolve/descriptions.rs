@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::model::runs::Recipe;
-use crate::model::system::System;
+use crate::model::system::{System, VariableId};
 use crate::source::Diagnostic;
 use crate::syntax::reads_as_code;
 use crate::syntax::tree::{Card, Macro, Statement};
@@ -22,25 +22,31 @@ impl Resolver<'_> {
             }
         }
         for card in cards() {
-            let (description, unit) = description_and_unit(card);
             for (role, definition) in card.definitions() {
-                let Some(&variable) = self.names.get(&(None, definition.target.name.text.as_str()))
-                else {
-                    continue;
-                };
-                // An equation's own words win over those of an N card or of a rerun's new value.
-                let variable = &mut self.system[variable];
-                for (field, text) in
-                    [(&mut variable.description, &description), (&mut variable.unit, &unit)]
+                if let Some(&variable) =
+                    self.names.get(&(None, definition.target.name.text.as_str()))
                 {
-                    if !text.is_empty() && (field.is_empty() || !role.is_fixed()) {
-                        field.clone_from(text);
-                    }
+                    // An equation's own words win over those of an N card or of a rerun's new value.
+                    self.adopt_words(variable, card, !role.is_fixed());
                 }
             }
         }
+        for (variable, card) in std::mem::take(&mut self.defined_by_macros) {
+            self.adopt_words(variable, card, false);
+        }
         if self.system[System::TIME].unit.is_empty() {
             self.system[System::TIME].unit = self.system[System::DT].unit.clone();
+        }
+    }
+
+    fn adopt_words(&mut self, variable: VariableId, card: &Card, replaces: bool) {
+        let (variable, (description, unit)) =
+            (&mut self.system[variable], description_and_unit(card));
+        for (field, text) in [(&mut variable.description, description), (&mut variable.unit, unit)]
+        {
+            if !text.is_empty() && (field.is_empty() || replaces) {
+                *field = text;
+            }
         }
     }
 

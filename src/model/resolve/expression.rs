@@ -164,9 +164,7 @@ impl<'r, 'a> Writer<'r, 'a> {
     /// The value of a name that is no variable: an index, an element or a literal argument.
     pub fn plain_value(&mut self, reference: &'a Reference) -> Option<Attempt<Term>> {
         let (name, scope) = (&reference.name, &self.site.scope);
-        if reference.arguments.is_some() && self.factor_in_brackets(reference).is_none() {
-            return None;
-        }
+
         if let Some(binding) = self.resolver.binding(&name.text, scope) {
             return match binding.value {
                 Bound::Number(value) => Some(Ok(Term::Number(value))),
@@ -174,7 +172,10 @@ impl<'r, 'a> Writer<'r, 'a> {
                 _ => None,
             };
         }
-        self.resolver.index_name(&name.text, scope).filter(|_| reference.suffix.is_none())?;
+        let is_bare = reference.arguments.is_none() || self.factor_in_brackets(reference).is_some();
+        self.resolver
+            .index_name(&name.text, scope)
+            .filter(|_| is_bare && reference.suffix.is_none())?;
         let is_variable = self.resolver.is_defined(&name.text);
         match self.resolver.moving_name(name, scope) {
             Some(Ok(axis)) => Some(Ok(Term::Index(axis))),
@@ -217,8 +218,11 @@ impl<'r, 'a> Writer<'r, 'a> {
         let role = self.site.role;
         pattern.lagged |= reference.suffix == Some(Suffix::Jk);
         pattern.lagged &= role != Role::Level && !role.is_fixed();
-        let list =
-            if self.factor_in_brackets(reference).is_some() { &[] } else { reference.arguments() };
+        let list = if self.factor_in_brackets(reference).is_some() {
+            &[]
+        } else {
+            self.resolver.written_subscripts(reference, &scope)
+        };
         let subscripts = self.resolver.subscripts(list, &scope);
         let fault = subscripts.as_ref().err().cloned();
         self.resolver.mention(

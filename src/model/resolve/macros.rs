@@ -139,11 +139,16 @@ impl<'a> Writer<'_, 'a> {
         resolver.instances.push(Instance { definition, bindings, caller, site, start });
         resolver.add_indices(definition.body.iter(), &scope);
         let first_new = resolver.system.variables.len();
-        for (role, definition) in definition.body.iter().flat_map(Card::definitions) {
+        for (card, (role, definition)) in
+            definition.body.iter().flat_map(|card| std::iter::repeat(card).zip(card.definitions()))
+        {
             let subscripts = definition.target.arguments();
             let entry =
                 Entry { role, definition, subscripts, layer: 0, is_new: true, changes_kind: false };
-            resolver.declare(&entry, &scope);
+            let declared = resolver.declare(&entry, &scope);
+            let public =
+                declared.filter(|&own| resolver.system[own].visibility == Visibility::Public);
+            resolver.defined_by_macros.extend(public.map(|own| (own, card)));
         }
         for variable in &mut resolver.system.variables[first_new..] {
             variable.is_checked &= !in_branch || variable.visibility == Visibility::Public;

@@ -65,6 +65,8 @@ struct Resolver<'a> {
     unwritten: VecDeque<(usize, Site)>,
     sums: VecDeque<PendingSum<'a>>,
     shifts: Vec<Shift>,
+    /// Public variables that a macro's body defines, each with that card.
+    defined_by_macros: Vec<(VariableId, &'a Card)>,
     mentions: Vec<Mention<'a>>,
     constants: HashMap<(VariableId, Vec<i64>, bool), f64>,
     constant_depth: usize,
@@ -83,6 +85,8 @@ struct Facts {
     /// One of its cards has a fault, so nothing more is said about it.
     is_broken: bool,
     is_used: bool,
+    /// `LOWER` or `UPPER` has been asked for, so its shape must not change.
+    is_measured: bool,
     /// A rerun changed its kind, so other cards' suffixes on it are no fault.
     has_new_kind: bool,
 }

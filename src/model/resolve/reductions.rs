@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::calls::Callee;
 use super::declare::Source;
 use super::expression::{Site, Writer};
+use super::macros::{Binding, Bound};
 use super::scope::{Pattern, Scope};
 use super::{Attempt, Resolver};
 use crate::model::Operation;
@@ -58,6 +59,10 @@ impl<'a> Resolver<'a> {
                 None if expression
                     .as_name()
                     .is_some_and(|name| self.index_name(&name.text, scope).is_some()) => {}
+                None if matches!(
+                    self.binding(&reference.name.text, scope),
+                    Some(Binding { value: Bound::Number(_), .. })
+                ) => {}
                 None => {
                     let lengths = self
                         .pattern(reference, scope)

@@ -4,7 +4,7 @@ use super::indices::IndexId;
 use super::macros::{Binding, Bound};
 use super::{Attempt, Key, Resolver};
 use crate::model::shape::{Affine, Extent};
-use crate::model::system::{CallId, VariableId};
+use crate::model::system::{CallId, Kind, VariableId};
 use crate::source::Diagnostic;
 use crate::syntax::tree::{Expression, Form, Name, Reference, Suffix};
 
@@ -113,7 +113,22 @@ impl<'a> Resolver<'a> {
     pub fn pattern(&mut self, reference: &'a Reference, scope: &Scope) -> Attempt<Pattern> {
         let mut pattern = self.named_pattern(&reference.name, scope)?;
         pattern.lagged |= reference.suffix == Some(Suffix::Jk);
-        Ok(pattern.with(self.subscripts(reference.arguments(), scope)?))
+        Ok(pattern.with(self.subscripts(self.written_subscripts(reference, scope), scope)?))
+    }
+
+    /// One value may be given for a macro's array. It stands for every element, so the body's
+    /// subscripts on it are dropped.
+    pub fn written_subscripts(&self, reference: &'a Reference, scope: &Scope) -> &'a [Expression] {
+        let name = &reference.name.text;
+        match self.binding(name, scope).map(|binding| &binding.value) {
+            Some(Bound::Variable(pattern))
+                if self.system[pattern.variable].kind == Kind::Undefined =>
+            {
+                reference.arguments()
+            }
+            Some(_) if !self.is_array(name, scope) => &[],
+            _ => reference.arguments(),
+        }
     }
 
     pub fn subscripts(
