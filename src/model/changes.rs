@@ -56,11 +56,17 @@ pub(super) fn requested_cards(
         let file = sources.add(SourceFile::new(Origin::Unsaved(name.to_owned()), text));
         parse_statement(card_type, file, sources)
     };
-    let is_table = |text: &str| {
+    let previous = |text: &str| {
         let name = text.split(['=', '(', '*']).next().unwrap_or(text).trim().to_uppercase();
         let earlier = recipe.layers.iter().flatten().flat_map(|card| card.definitions());
-        let role = earlier.filter(|(_, own)| own.target.name.text == name).last();
-        role.is_some_and(|(role, _)| role == Role::Table)
+        earlier.filter(|(_, own)| own.target.name.text == name).last()
+    };
+    // For a whole array, 5/6 is a list and not a fraction.
+    let is_table = |text: &str| {
+        let is_list = text.contains(['/', ',']) && !text.contains('(');
+        previous(text).is_some_and(|(role, own)| {
+            role == Role::Table || (is_list && own.target.arguments.is_some())
+        })
     };
     let mut cards = Vec::new();
     for setting in &request.settings {

@@ -22,6 +22,8 @@ pub(crate) struct Equation {
     pub terms: Vec<Term>,
     /// Combines the values along the axes that `target` does not use.
     pub reduction: Option<Reduction>,
+    /// Where a reduction leaves some elements out, the first and last value of its axis that count.
+    pub window: Option<Box<[Affine; 2]>>,
     pub span: Span,
     /// The macro call whose body this is from.
     pub call: Option<CallId>,
@@ -109,13 +111,7 @@ impl Equation {
 
     /// The same equation for a part of its region.
     pub(super) fn restricted(&self, part: &[Extent]) -> Self {
-        let mut restricted = self.clone();
-        for (subscript, extent) in self.target.iter().zip(part) {
-            if let Some(axis) = subscript.as_axis() {
-                restricted.axes[axis] = extent.shifted(-subscript.constant);
-            }
-        }
-        restricted
+        Self { axes: narrowed(&self.target, &self.axes, part), ..self.clone() }
     }
 
     /// The values of the axes at which `element` is defined, if this equation defines it.
@@ -143,8 +139,15 @@ impl Equation {
         })
     }
 
-    /// How many elements past its subscript a read goes along a dimension: some, if it is a table's.
-    pub(super) fn reach(&self, read: &Read, dimension: usize) -> i64 {
+    /// How far one of this equation's reads can lie from the subscript `own`, along a dimension.
+    pub(super) fn offsets(&self, read: &Read, dimension: usize, own: &Affine) -> Extent {
+        let subscript = &read.subscripts[dimension];
+        let from_own = |subscript: &Affine| subscript.plus(-1, own).range(&self.axes);
+        if let Some([first, last]) = self.window.as_deref()
+            && *subscript == Affine::axis(self.axes.len() - 1)
+        {
+            return Extent { first: from_own(first).first, last: from_own(last).last };
+        }
         let entries = self.terms.iter().find_map(|term| match term {
             Term::Lookup(lookup)
                 if std::ptr::eq(&lookup.first, read) && lookup.along == dimension =>
@@ -153,41 +156,8 @@ impl Equation {
             }
             _ => None,
         });
-        entries.map_or(0, |count| count as i64 - 1)
-    }
-
-    /// Whether this level's equation is its own old value plus a change that vanishes with
-    /// `dt`. Such a level is integrated; any other is assigned once a step.
-    pub fn is_accumulation(&self, dt: VariableId) -> bool {
-        #[derive(Clone, Copy, PartialEq)]
-        enum Limit {
-            Zero,
-            One,
-            Itself,
-            Other,
-        }
-        use {Limit::*, Operation::*};
-        let mut limits: Vec<Limit> = Vec::with_capacity(self.terms.len());
-        for term in &self.terms {
-            limits.push(match term {
-                Term::Number(0.0) => Zero,
-                Term::Number(1.0) => One,
-                Term::Read(read) if read.variable == dt => Zero,
-                Term::Read(read) if self.is_own_element(read) => Itself,
-                Term::Apply(operation, operands) => {
-                    match (operation, operands.map(|operand| limits[operand])) {
-                        (Add, [Zero, other, _]) | (Add | Subtract, [other, Zero, _]) => other,
-                        (Multiply, [Zero, ..] | [_, Zero, _]) | (Negate, [Zero, ..]) => Zero,
-                        (Multiply, [One, other, _]) | (Multiply | Divide, [other, One, _]) => other,
-                        (Divide, [Zero, divisor, _]) if divisor != Zero => Zero,
-                        (Select, [_, Zero, Zero]) | (Minimum | Maximum, [Zero, Zero, _]) => Zero,
-                        _ => Other,
-                    }
-                }
-                _ => Other,
-            });
-        }
-        limits.last() == Some(&Itself)
+        let offsets = from_own(subscript);
+        Extent { last: offsets.last + entries.map_or(0, |count| count as i64 - 1), ..offsets }
     }
 
     /// The term `C` of an equation that reads `X.J+C`.
@@ -198,7 +168,7 @@ impl Equation {
         matches!(&self.terms[own], Term::Read(read) if self.is_own_element(read)).then_some(addend)
     }
 
-    fn is_own_element(&self, read: &Read) -> bool {
+    pub(super) fn is_own_element(&self, read: &Read) -> bool {
         read.variable == self.variable && read.subscripts == self.target
     }
 }
@@ -209,6 +179,17 @@ pub(super) fn region(subscripts: &[Affine], axes: &[Extent]) -> Region {
         None => subscript.range(axes),
     };
     subscripts.iter().map(range).collect()
+}
+
+/// The axes on which `target` covers just `part`.
+pub(super) fn narrowed(target: &[Affine], axes: &[Extent], part: &[Extent]) -> Vec<Extent> {
+    let mut axes = axes.to_vec();
+    for (subscript, extent) in target.iter().zip(part) {
+        if let Some(axis) = subscript.as_axis() {
+            axes[axis] = extent.shifted(-subscript.constant);
+        }
+    }
+    axes
 }
 
 pub(super) fn point_of(target: &[Affine], axes: &[Extent], element: &[i64]) -> Option<Vec<i64>> {

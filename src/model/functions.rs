@@ -100,6 +100,10 @@ pub(super) const FUNCTIONS: &[(&str, &str, Function)] = {
 /// The prelude macros whose stages are set by an `N` card on the variable that they define.
 pub(super) const SMOOTHS: [&str; 4] = ["SMOOTH", "DLINF1", "DLINF3", "SMOOTHN"];
 
+/// The prelude macros that only pass their first argument on or not, and so count as a part of
+/// the expression around them.
+pub(super) const SWITCHES: [&str; 2] = ["STEP", "PULSE"];
+
 impl Function {
     /// The function with this name, and its parameters.
     pub fn named(name: &str) -> Option<(Self, &'static str)> {

@@ -2,6 +2,7 @@
 //!
 //! A [`Deck`] holds a model's cards. Building one of its runs gives a [`System`].
 
+mod accumulation;
 mod changes;
 mod deck;
 mod equation;

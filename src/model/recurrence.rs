@@ -84,8 +84,7 @@ fn within_one_position<'a>(
         let (reader, read) = (&system[dependency.reader], dependency.read);
         let dimension = dimensions[&read.variable];
         let own = &reader.target[dimensions[&reader.variable]];
-        let mut offset = read.subscripts[dimension].plus(-1, own).range(&reader.axes);
-        offset.last += reader.reach(read, dimension);
+        let mut offset = reader.offsets(read, dimension, own);
         // Only elements of this one source matter, which narrows the offsets further.
         let (source, own) =
             (system[dependency.source].region()[dimension], own.range(&reader.axes));

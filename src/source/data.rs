@@ -56,6 +56,14 @@ impl DataTable {
         let titles = || self.header.cells.iter().filter(|title| !title.is_empty());
         match found[..] {
             [column] => Ok(column),
+            [] if self.header.width() == 1 => {
+                Err(Diagnostic::error(format!("{} has no column {name}.", self.name)).hint(
+                    format!(
+                        "Its one column is {}. Commas, semicolons or tabs part the cells.",
+                        self.header.cell(0)
+                    ),
+                ))
+            }
             [] => Err(Diagnostic::error(format!("{} has no column {name}.", self.name))
                 .suggest(wording::closest(name, titles()))
                 .hint(format!("Its columns are {}.", wording::list(titles().take(30), "and")))),
@@ -169,9 +177,12 @@ fn header_position(rows: &[Row]) -> Option<usize> {
     let above = &rows[..first_data.unwrap_or(rows.len())];
     let width = rows.get(first_data.unwrap_or(rows.len().saturating_sub(1)))?.width();
     let is_words = |row: &Row| !row.cells.iter().any(numerals::is_numeric);
-    (above.iter().rposition(|row| row.width() >= width && is_words(row)))
-        .or_else(|| above.iter().position(|row| row.width() >= width))
-        .or_else(|| above.len().checked_sub(1))
+    (above
+        .iter()
+        .rposition(|row| row.width() >= width && is_words(row))
+        .filter(|_| first_data.is_some()))
+    .or_else(|| above.iter().position(|row| row.width() >= width))
+    .or_else(|| above.len().checked_sub(1))
 }
 
 fn as_name(title: &str) -> String {

@@ -95,7 +95,7 @@ impl Scanner {
         // A punched statement may break off anywhere, with its description to the right.
         let precedes_continuation = || {
             next_line.is_some_and(|next| next.starts_operand() != self.after_operand())
-                && matches!(first, Token::Name(_) | Token::Open)
+                && first.starts_operand()
                 && rest.last().is_some_and(|last| last.token.ends_operand())
                 && looks_like_prose()
         };
@@ -111,6 +111,9 @@ impl Scanner {
                 matches!(rest.get(1).map(|next| next.token), Some(Token::Name(_)))
             }
             Token::Open => !has_time_suffix(bracket(rest)),
+            Token::Less | Token::LessOrEqual | Token::Greater | Token::GreaterOrEqual => {
+                self.layout == Layout::Constants && self.is_complete()
+            }
             Token::Close => false,
             other => other.ends_operand(),
         }
@@ -143,6 +146,15 @@ fn is_wide(gap: &str) -> bool {
     gap.len() > 1 || gap == "\t"
 }
 
+fn is_operator_word(word: &str) -> bool {
+    ["AND", "OR", "MOD", "DIV"].iter().any(|own| own.eq_ignore_ascii_case(word))
+}
+
+/// The tail of a number that a blank has split, as in `1.5 E6`.
+fn is_exponent(word: &str) -> bool {
+    word.strip_prefix(['E', 'e']).is_some_and(|digits| digits.parse::<u16>().is_ok())
+}
+
 /// Whether a description looks like a part of the statement that a blank cut off.
 /// `is_known` says whether a name, in upper case and perhaps called, means something in the model.
 pub(crate) fn reads_as_code(
@@ -164,21 +176,27 @@ pub(crate) fn reads_as_code(
     };
     let all_known = |part: &[Lexeme]| {
         part.iter().any(|lexeme| matches!(lexeme.token, Token::Name(_) | Token::Number(_)))
-            && part.last().is_some_and(|last| last.token.ends_operand())
+            && part
+                .last()
+                .is_some_and(|last| last.token.ends_operand() && last.token != Token::Stray)
             && part.iter().enumerate().all(|(place, lexeme)| match lexeme.token {
                 Token::Name(name) => {
                     let is_called =
                         gap_after(place) == Some("") && lexemes[place + 1].token == Token::Open;
                     is_known(&name.to_uppercase(), is_called)
-                        || lexeme.token.as_logic(true, Some(Token::Open)).is_some()
+                        || is_operator_word(name)
+                        || is_exponent(name)
                 }
-                other => !matches!(other, Token::Stray | Token::Text(_)),
+                Token::Stray => remark[lexeme.range.clone()]
+                    .starts_with(['×', '÷', '·', '%', '!', '≥', '≤', '≠', '&', '|']),
+                other => !matches!(other, Token::Text(_)),
             })
     };
     let phrase = up_to(&|place| gap_after(place).is_some_and(is_wide));
     let term = up_to(&words_meet);
     let assigns = term.get(1).is_some_and(|second| second.token == Token::Equals);
-    let is_name = |lexeme: &Lexeme| matches!(lexeme.token, Token::Name(_));
+    let is_name =
+        |lexeme: &Lexeme| matches!(lexeme.token, Token::Name(name) if !is_operator_word(name));
     let is_sentence = !in_list && phrase.windows(2).any(|pair| pair.iter().all(is_name));
     (all_known(phrase) && !is_sentence) || ((has_time_suffix(term) || assigns) && all_known(term))
 }

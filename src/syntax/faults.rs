@@ -158,6 +158,20 @@ pub(super) fn from_parser(card: &RawCard, error: ParseError<usize, Token, ()>) -
         (Some((_, Token::Suffix(_), _)), CardType::Definitions(..)) => {
             fault.hint("A time suffix stands directly after its name, as in POP.K or POP.K(AGE).")
         }
+        (
+            Some((
+                _,
+                Token::Equals
+                | Token::Less
+                | Token::LessOrEqual
+                | Token::Greater
+                | Token::GreaterOrEqual,
+                _,
+            )),
+            CardType::Definitions(role, _),
+        ) if !role.is_fixed() => {
+            fault.hint("A test has one of = <> < <= > >=. Join two tests with AND or OR.")
+        }
         (Some((_, Token::Comma, _)), CardType::Definitions(role, _)) if role != Role::Table => {
             fault.hint("Numbers have a decimal point and no commas; a list belongs on a T card.")
         }

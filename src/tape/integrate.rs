@@ -2,7 +2,7 @@
 
 use super::graph::Value;
 use super::lower::{Home, Lowering, Phase};
-use crate::model::{Equation, Kind, Method, Moment, Operation, System, VariableId};
+use crate::model::{Equation, Kind, Method, Moment, Operation, VariableId};
 
 /// A stage looks this many half steps ahead, along the slope of the stage before it.
 struct Stage {
@@ -33,7 +33,7 @@ impl Lowering<'_> {
             |&id: &VariableId| system[id].kind == Kind::Level && self.needs.at(Moment::Step, id);
         let levels: Vec<_> = system.variable_ids().filter(is_needed_level).collect();
         let is_integrated =
-            |equation: &Equation| stages.len() > 1 && equation.is_accumulation(System::DT);
+            |equation: &Equation| stages.len() > 1 && system.is_accumulation(equation);
 
         // For each level, the weighted sum of the changes that the stages so far propose.
         let mut totals: Vec<Option<Home>> = vec![None; levels.len()];

@@ -102,6 +102,7 @@ fn recurrences_run_in_either_direction_and_through_several_arrays() {
         0,
         &[1., 3., 6., 2., 3., 6.],
     );
+    check("FOR B=2,4\nA X.K(1)=1\nA X.K(B)=SUMV(X.K,1,B-1)", 0, &[1., 1., 2., 4.]);
     let pascal =
         "FOR A=0,2/I=1,2/J=1,2\nA X.K(0,A)=1\nA X.K(I,0)=1\nA X.K(I,J)=X.K(I-1,J)+X.K(I,J-1)";
     check(pascal, 0, &[1., 1., 1., 1., 2., 3., 1., 3., 6.]);
@@ -114,6 +115,7 @@ fn each_element_has_its_own_state() {
     check("FOR G=1,2\nA X.K(G)=DELAYN(STEP(1,1),G,G)", 2, &[1., 0.]);
     check("FOR G=1,2\nA OUT.K(G)=DELAYP(G,3,X.K(G))", 1, &[3., 6.]);
     check("FOR G=1,2\nA X.K(G)=SMOOTH(0,2)\nN X(G)=4*G", 1, &[2., 4.]);
+    check("FOR G=1,2\nA X.K(G)=SMOOTHN(10,2,1)\nN X(1)=0", 1, &[5., 10.]);
     check("FOR G=1,2\nA Y.K(G)=STEP(G,1)\nA X.K=SUM(SMOOTH(Y.K(*),2))", 2, &[1.5]);
 }
 
@@ -135,6 +137,20 @@ fn macros_take_and_define_whole_arrays() {
         0,
         &[1., 2., 4., 6.],
     );
+}
+
+#[test]
+fn a_macro_finds_its_arrays_range_and_one_value_stands_for_all_elements() {
+    let dot = "MACRO DOT(V,W)\nFOR $A=LOWER(V),UPPER(V)\nA DOT.K=SUM(V($A)*W($A))\nMEND\nFOR A=0,2\nT Q(A)=1/2/5\nC K=3\n";
+    for (right_side, expected) in [
+        ("DOT(Q,Q)", 30.),
+        ("DOT(Q,2)", 16.),
+        ("DOT(Q,K)", 24.),
+        ("DOT(Q,K+1)", 32.),
+        ("SUM(Q(A)/DOT(Q,1))", 1.),
+    ] {
+        check(&format!("{dot}A X.K={right_side}"), 0, &[expected]);
+    }
 }
 
 #[test]

@@ -42,6 +42,8 @@ fn no_word_is_reserved() {
 fn a_blank_ends_a_complete_statement() {
     check("C X=8 WKS     COVERAGE", 8.0);
     check("C X=3 (WKS)", 3.0);
+    check("C X=3 % a year", 3.0);
+    check("C X=3   >0 ALWAYS", 3.0);
     check("A X.K = TWO.K * ( 1 + THREE )   two of them (things)  # and a comment", 8.0);
     check("A X.K=TWO.K        OR SOMETHING LIKE IT", 2.0);
     check("A X.K=TWO.K 1/YEAR", 2.0);
@@ -56,6 +58,7 @@ fn continuation_joins_with_nothing_between() {
     check("A X.K=TWO.K+^\n   THREE*^  # comment\n   2", 8.0);
     check("A X.K=IF(TWO.K>1 AND\nX THREE>2,7,0)", 7.0);
     check("A X.K=TWO.K\nNOTE a remark\nX +1", 3.0);
+    check("T TB=1/2/     1970 CENSUS\nX 4\nA X.K=TABHL(TB,2,0,2,1)", 4.0);
     check("T TB=1/2/     A TABLE\nX 4\nA X.K=TABHL(TB,2,0,2,1)", 4.0);
     check(&format!("A X.K=TWO.K   A LONG\nX{}DESCRIPTION (UNITS)", " ".repeat(45)), 2.0);
 }
@@ -75,6 +78,12 @@ fn no_term_is_dropped_in_silence() {
         "A X.K=1 Y.K is added",
         "C X=1 000",
         "C X=1 K=2",
+        "A X.K=K × K",
+        "A X.K=K != 2",
+        "A X.K=K MOD K",
+        "C X=1.5 E6",
+        "C X=.5   <1",
+        "C X=1/2/3",
     ] {
         let results = simulate(&format!("{card}\nA Y.K=2\nC K=3\nSPEC DT=1/LENGTH=0"));
         assert_eq!(warnings(&results).len(), 1, "{card}");

@@ -107,6 +107,43 @@ fn urban() {
 }
 
 #[test]
+fn world3s_population_sector_alone() {
+    check(
+        "one-level",
+        "POP",
+        &[
+            ("growth", 2100.0, 9000939501.0),
+            ("low-income", 2100.0, 1692665971.0),
+            ("high-income", 2100.0, 2017732566.0),
+            ("two-children", 2100.0, 4178904355.0),
+            ("limits", 2100.0, 6683366846.0),
+        ],
+    );
+    check(
+        "four-level",
+        "POP",
+        &[
+            ("growth", 2100.0, 12311818870.0),
+            ("low-income", 2100.0, 1855348127.0),
+            ("high-income", 2100.0, 2496883294.0),
+            ("two-children", 2100.0, 4976324596.0),
+            ("limits", 2100.0, 7859281780.0),
+        ],
+    );
+    check(
+        "fifteen-level",
+        "POP",
+        &[
+            ("growth", 2100.0, 19744981820.0),
+            ("low-income", 2100.0, 2281013696.0),
+            ("high-income", 2100.0, 3495472049.0),
+            ("two-children", 2100.0, 6904007806.0),
+            ("limits", 2100.0, 10816988840.0),
+        ],
+    );
+}
+
+#[test]
 fn world3_with_the_listings_slip_equals_simlin() {
     // The typed listing looks service jobs up by IOPC. Simlin 0.8.5 gives this for it.
     let slip = "INCLUDE world3\nA JPSCU.K=TABHL(JPSCUT,IOPC.K,50,800,150)*1E-3\nRUN as typed";

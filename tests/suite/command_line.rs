@@ -63,6 +63,16 @@ fn set_takes_tables_and_the_save_card_chooses_columns() {
 }
 
 #[test]
+fn set_takes_a_list_for_an_array_but_no_new_element() {
+    let folder = Folder::with(&[(
+        "m.dyn",
+        "FOR A=1,2\nL P.K(A)=P.J(A)\nN P(A)=1\nT Q=1/2\nSPEC DT=1/LENGTH=0",
+    )]);
+    assert_eq!(folder.output("run m.dyn --format csv --set P=5/6"), "TIME,P(1),P(2)\n0,5,6\n");
+    assert!(folder.dynsim("run m.dyn --set Q(3)=1").messages.contains("Q has no such element"));
+}
+
+#[test]
 fn a_file_is_replaced_only_by_whole_results() {
     let folder = folder();
     assert_eq!(folder.output("run m.dyn --vars X -o out.csv"), "");

@@ -66,7 +66,7 @@ fn delay3_equals_its_three_levels_and_conserves_material_as_its_time_changes() {
 
 #[test]
 fn an_input_adds_no_step_of_lag_however_it_is_written() {
-    for input in ["F.JK", "F.KL", "2*F.JK/2", "SUM(F.JK*W(*))", "TWICE(F.JK/2)"] {
+    for input in ["F.JK", "F.KL", "2*F.JK/2", "STEP(F.JK,0)", "SUM(F.JK*W(*))", "TWICE(F.JK/2)"] {
         let text = format!(
             "MACRO TWICE(IN)\nA TWICE.K=2*IN.K\nMEND\nT W=1\nR F.KL=STEP(8,1)\nA X.K=SMOOTH({input},2)\nSPEC DT=1/LENGTH=3"
         );

@@ -23,6 +23,11 @@ fn tables_on_between_and_beside_their_knots() {
     check(&at("TABXT"), 0.5, &[-10., -5., 0., 5., 10., 20., 30., 40., 50.]);
     check(&at("TABST"), 0.5, &[0., 0., 0., 0., 10., 10., 30., 30.]);
     check("TABST(TB,TIME.K,.1,.3,.1)", 0.1, &[0., 0., 10., 30.]);
+    support::check(
+        "T U=7/6/5/4/3/2/1/0\nA X.K=SWITCH(1,0,TABHL(U,.7,0,.7,.1))\nSPEC DT=1/LENGTH=0",
+        "X",
+        &[1.],
+    );
     check("TABHL(TB,TIME.K,2,0,-1)", 1.0, &[30., 10., 0.]);
     check("TABXY(TB,TB,12*TIME.K)", 1.0, &[0., 12., 24., 30.]);
 }

@@ -12,5 +12,7 @@ mod faults;
 mod functions;
 mod macros;
 mod methods;
+mod pde;
+mod population;
 mod runs;
 mod support;

@@ -60,9 +60,10 @@ fn every_spelling_of_an_accumulation_is_integrated() {
         "X.J-X.J*DT/2",
         "-DT*X.J/2+X.J",
         "X.J*(1-DT/2)",
+        "X.J-SHARE*X.J",
         "X.J+(DT)(1/4)(-X.J)-DT*X.J/4",
     ] {
-        let text = format!("L X.K={right_side}\nN X=1\nSPEC DT=1/LENGTH=1");
+        let text = format!("L X.K={right_side}\nN X=1\nN SHARE=DT/2\nSPEC DT=1/LENGTH=1");
         assert_series(&with(Method::Heun, &text), "X", &[1.0, 0.625]);
     }
     let assigned = "L X.K=X.J/2\nL Y.K=Y.J+1\nN X=1\nN Y=0\nSPEC DT=1/LENGTH=1/METHOD=RK4";

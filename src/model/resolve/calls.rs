@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use super::expression::Writer;
-use super::scope::{Pattern, Scope};
+use super::scope::Scope;
 use super::{Attempt, Resolver};
 use crate::model::Operation;
 use crate::model::equation::{Term, TermId};
 use crate::model::functions::{Function, SMOOTHS};
 use crate::model::system::{Kind, Watch, WatchKind};
 use crate::source::{Diagnostic, Span, wording};
-use crate::syntax::tree::{Expression, Form, Macro, Operator, Reference, Role};
+use crate::syntax::tree::{Expression, Form, Macro, Operator, Reference};
 
 #[derive(Clone, Copy)]
 pub(super) enum Callee<'a> {
@@ -76,7 +76,10 @@ impl<'a> Writer<'_, 'a> {
             && let Some(callee @ Ok(Callee::Macro { is_builtin: true, .. })) =
                 self.resolver.callee(call, &self.site.scope)
         {
-            let written = self.call(callee, call, self.resolver.own_start(declaration));
+            let first_new = self.resolver.declarations.len();
+            let written = self.call(callee, call);
+            self.resolver
+                .start_levels_from(declaration, first_new..self.resolver.declarations.len());
             return self.or_zero(written);
         }
         if let Form::Chain(_, rest) = &expression.form
@@ -92,17 +95,11 @@ impl<'a> Writer<'_, 'a> {
         self.expression(expression)
     }
 
-    pub fn call(
-        &mut self,
-        callee: Attempt<Callee<'a>>,
-        call: &'a Reference,
-        start: Option<Pattern>,
-    ) -> Attempt<TermId> {
+    pub fn call(&mut self, callee: Attempt<Callee<'a>>, call: &'a Reference) -> Attempt<TermId> {
         match callee {
             Ok(Callee::Function(function)) => self.function(function, call),
             Ok(Callee::Macro { definition, is_builtin }) => {
-                let result =
-                    self.expand(definition, is_builtin, call.arguments(), call.span, start)?;
+                let result = self.expand(definition, is_builtin, call.arguments(), call.span)?;
                 Ok(self.read(result, call.span))
             }
             Err(fault) => Err(self.check_arguments(call).or(fault)),
@@ -193,18 +190,5 @@ impl<'a> Writer<'_, 'a> {
         }
         let step = self.push(Term::StepNumber);
         self.apply(distribution, &[key, step])
-    }
-}
-
-impl Resolver<'_> {
-    /// The elements of a declaration, if they are an auxiliary's or rate's and have an `N` card.
-    fn own_start(&self, declaration: usize) -> Option<Pattern> {
-        let own = &self.declarations[declaration];
-        let siblings =
-            self.facts[own.variable.0].declarations.iter().map(|&other| &self.declarations[other]);
-        let has_start =
-            siblings.filter(|other| other.role == Role::Initial).any(|other| other.overlaps(own));
-        (has_start && !own.role.is_fixed() && own.role != Role::Level)
-            .then(|| Pattern::new(own.variable, own.target.clone()))
     }
 }

@@ -30,7 +30,18 @@ struct Place<'p> {
 impl<'a> Resolver<'a> {
     /// The value of an expression that is the same throughout a run and for all elements.
     pub fn constant(&mut self, expression: &'a Expression, scope: &Scope) -> Attempt<f64> {
+        let elsewhere = |fault: &Diagnostic| {
+            let own = expression.span;
+            fault.span().is_some_and(|span| {
+                span.file != own.file || !own.range().contains(&span.range().start)
+            })
+        };
+        let traced = |fault| match elsewhere(&fault) && scope.call.is_none() {
+            true => fault.at(expression.span, "needed for this"),
+            false => fault,
+        };
         self.evaluate(expression, Place { scope, point: &[], at_start: false })
+            .map_err(|fault| fault.map(traced))
     }
 
     /// The initial value of a scalar. `span` is where it is needed.
@@ -228,7 +239,9 @@ impl<'a> Resolver<'a> {
 
 fn not_constant(span: Span, reason: &str) -> Option<Diagnostic> {
     Some(
-        Diagnostic::error("A constant is needed here, made of numbers and other constants.")
-            .at(span, reason),
+        Diagnostic::error(
+            "Subscripts, bounds, orders and DT must be made of numbers and constants.",
+        )
+        .at(span, reason),
     )
 }

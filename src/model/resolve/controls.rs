@@ -8,7 +8,7 @@ use crate::model::changes::{Request, is_run_option};
 use crate::model::runs::Recipe;
 use crate::model::system::{Kind, Method, System, VariableId};
 use crate::source::{Diagnostic, Span, wording};
-use crate::syntax::tree::{Definition, Value};
+use crate::syntax::tree::{Definition, Lifetime, Role, Statement, Value};
 
 impl<'a> Resolver<'a> {
     pub fn resolve_controls(&mut self, recipe: &Recipe<'a>, request: &Request) {
@@ -48,6 +48,59 @@ impl<'a> Resolver<'a> {
         }
         self.system.method = request.method.unwrap_or(self.system.method);
         self.system.seed = request.seed.unwrap_or(self.system.seed);
+    }
+
+    /// Warns of what looks as if it controlled the run, but does not.
+    pub fn check_controls(&mut self, recipe: &Recipe<'a>) {
+        const OPTIONS: [&str; 2] = ["METHOD", "SEED"];
+        for card in recipe.layers.iter().flatten() {
+            let on_spec = matches!(
+                card.statement,
+                Statement::Definitions { scope: Lifetime::Specification, .. }
+            );
+            for name in card
+                .definitions()
+                .filter(|(role, _)| *role == Role::Constant)
+                .map(|(_, own)| &own.target.name)
+            {
+                let (text, known) =
+                    (name.text.as_str(), System::CONTROLS.into_iter().chain(OPTIONS));
+                let variable = self.names.get(&(None, text));
+                if variable
+                    .is_none_or(|own| own.0 < System::CONTROLS.len() || self.facts[own.0].is_used)
+                {
+                    continue;
+                }
+                let warning = Diagnostic::warning(format!("{text} has no effect."))
+                    .at(name.span, "nothing reads it");
+                match wording::closest(text, known) {
+                    Some(meant) if meant == text && !on_spec => {
+                        self.diagnostics.push(warning.hint("It belongs on a SPEC card."))
+                    }
+                    Some(meant) if meant != text && on_spec => {
+                        self.diagnostics.push(warning.suggest(Some(meant)))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let system = &self.system;
+        let levels = system
+            .variables
+            .iter()
+            .filter(|own| own.kind == Kind::Level && system.method != Method::Euler);
+        for equation in levels.flat_map(|level| &level.step).map(|&own| &system[own]) {
+            let reads = |variable| equation.reads().any(|read| read.variable == variable);
+            if reads(System::DT) && reads(equation.variable) && !system.is_accumulation(equation) {
+                let name = &system[equation.variable].name;
+                let warning = Diagnostic::warning(format!(
+                    "{name} is assigned once a step, whatever the method."
+                ))
+                .at(equation.span, "not of the form X.J+DT*(...)")
+                .hint("To have it integrated, move limits such as MAX into its rates.");
+                self.diagnostics.push(system.traced(warning, equation.call));
+            }
+        }
     }
 
     fn dt(&mut self) -> Attempt<f64> {

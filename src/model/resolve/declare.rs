@@ -4,15 +4,15 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::expression::Site;
-use super::scope::Scope;
+use super::scope::{Pattern, Scope};
 use super::{Attempt, Resolver};
 use crate::model::changes::Entry;
-use crate::model::equation::{EquationId, region};
+use crate::model::equation::{EquationId, narrowed, region};
 use crate::model::shape::{Affine, Extent, Shape, volume};
 use crate::model::system::{Kind, System, VariableId};
 use crate::model::tiling::overlap;
 use crate::source::{Diagnostic, Span, limits, wording};
-use crate::syntax::tree::{Definition, Expression, Form, Role, Value};
+use crate::syntax::tree::{Definition, Expression, Form, Operator, Role, Value};
 
 /// One card's claim on a variable's elements.
 pub(super) struct Declaration<'a> {
@@ -33,6 +33,8 @@ pub(super) enum Source<'a> {
     /// A list, and the place in it of each element.
     Numbers(Arc<[f64]>, Affine),
     Input(usize),
+    /// The initial value of other elements.
+    StartOf(Pattern),
     /// Made up by the resolver, as a sum is.
     Derived,
 }
@@ -82,10 +84,15 @@ impl<'a> Resolver<'a> {
                 equation: None,
             }
         });
+        self.queue(declaration);
+        Some(variable)
+    }
+
+    /// Adds a declaration whose right side is still to be written.
+    pub fn queue(&mut self, declaration: Declaration<'a>) {
         let site = Site::of(self, &declaration);
         let number = self.add_declaration(declaration);
         self.unwritten.push_back((number, site));
-        Some(variable)
     }
 
     pub fn add_declaration(&mut self, declaration: Declaration<'a>) -> usize {
@@ -154,7 +161,12 @@ impl<'a> Resolver<'a> {
         let mut subscripts = self.subscripts(entry.subscripts, &scope)?;
         let source = match (list, value) {
             (Some(list), _) => spread(list, &mut subscripts, &mut scope, outer, entry.definition)?,
-            (None, Value::Expression(expression)) => Source::Expression(expression),
+            (None, Value::Expression(expression)) => {
+                let list =
+                    mistaken_list(entry.role, expression, volume(&scope.axes[outer.axes.len()..]));
+                list.into_iter().for_each(|warning| self.report(warning, outer.call));
+                Source::Expression(expression)
+            }
             (None, &Value::Input(number)) => Source::Input(number),
             (None, _) => return Err(None),
         };
@@ -184,7 +196,7 @@ impl<'a> Resolver<'a> {
             scope.element.clone_from(&subscripts);
         }
         let variable = pattern.variable;
-        self.grow(variable, region(&subscripts, &scope.axes), target.span)?;
+        self.grow(variable, region(&subscripts, &scope.axes), entry)?;
         for (subscript, dimension) in entry.subscripts.iter().zip(subscripts.len() - own_count..) {
             if let Some(names) = self.element_names(subscript, &scope) {
                 self.system[variable].shape.names[dimension].get_or_insert(names);
@@ -204,10 +216,14 @@ impl<'a> Resolver<'a> {
     }
 
     /// An array is the smallest block that holds what all its cards define.
-    fn grow(&mut self, variable: VariableId, region: Vec<Extent>, span: Span) -> Attempt<()> {
+    fn grow(&mut self, variable: VariableId, region: Vec<Extent>, entry: &Entry) -> Attempt<()> {
+        let span = entry.definition.target.span;
         let earlier =
             self.facts[variable.0].declarations.iter().map(|&own| &self.declarations[own]);
         let first = earlier.clone().find(|own| !own.scope.is_muted).map(|own| own.span);
+        let sets_elements = entry.role.is_fixed()
+            && entry.subscripts.iter().all(|own| matches!(own.form, Form::Number(_)))
+            && earlier.clone().any(|own| own.layer < entry.layer);
         let (own, is_measured) = (&mut self.system[variable], self.facts[variable.0].is_measured);
         match first {
             _ if region.len() > limits::DIMENSIONS => {
@@ -231,10 +247,13 @@ impl<'a> Resolver<'a> {
                 ));
             }
             Some(_) if volume(&region) == 0 => {}
-            Some(_)
-                if is_measured
-                    && overlap(&region, &own.shape.extents).as_ref() != Some(&region) =>
-            {
+            Some(_) if overlap(&region, &own.shape.extents).as_ref() == Some(&region) => {}
+            Some(first) if sets_elements => {
+                let fault =
+                    Diagnostic::error(format!("{} has no such element to change.", own.name));
+                return Err(Some(fault.at(span, "out of range").at(first, "defined here")));
+            }
+            Some(_) if is_measured => {
                 let message = format!(
                     "This card extends {} after LOWER or UPPER has read its range.",
                     own.name
@@ -248,6 +267,24 @@ impl<'a> Resolver<'a> {
         }
         Ok(())
     }
+}
+
+/// Outside a `T` card, numbers parted by slashes are divided.
+fn mistaken_list(role: Role, right_side: &Expression, elements: usize) -> Option<Diagnostic> {
+    let Form::Chain(_, rest) = &right_side.form else {
+        return None;
+    };
+    let is_number = |part: &Expression| match &part.form {
+        Form::Negative(inner) => matches!(inner.form, Form::Number(_)),
+        other => matches!(other, Form::Number(_)),
+    };
+    let is_list = rest.iter().all(|(operator, _)| *operator == Operator::Divide)
+        && right_side.parts().into_iter().all(is_number);
+    (role.is_fixed() && is_list && (rest.len() > 1 || elements == 2)).then(|| {
+        Diagnostic::warning("These numbers are divided by one another; they are not a list.")
+            .at(right_side.span, "one value")
+            .hint("A list belongs on a T card. If you mean to divide, put brackets around it.")
+    })
 }
 
 /// Lays a list along the `*` of a `T` card, or else over its indices in storage order.
@@ -279,8 +316,13 @@ fn spread<'a>(
 }
 
 impl Declaration<'_> {
-    pub fn overlaps(&self, other: &Self) -> bool {
+    /// The part of this declaration's axes on which `other` defines the same elements.
+    pub fn axes_shared_with(&self, other: &Self) -> Option<Vec<Extent>> {
         let own_region = |own: &Self| region(&own.target, &own.scope.axes);
-        overlap(&own_region(self), &own_region(other)).is_some()
+        Some(narrowed(
+            &self.target,
+            &self.scope.axes,
+            &overlap(&own_region(self), &own_region(other))?,
+        ))
     }
 }

@@ -35,6 +35,7 @@ pub(super) struct Writer<'r, 'a> {
     pub terms: Vec<Term>,
     /// The tests around the current place, each with the outcome that leads here.
     pub guards: Vec<(TermId, bool)>,
+    pub window: Option<Box<[Affine; 2]>>,
     calls_so_far: HashMap<&'a str, u64>,
 }
 
@@ -57,18 +58,25 @@ fn branch_stream(stream: u64, name: &str, ordinal: u64) -> u64 {
 
 impl<'r, 'a> Writer<'r, 'a> {
     pub fn new(resolver: &'r mut Resolver<'a>, site: Site) -> Self {
-        Self { resolver, site, terms: Vec::new(), guards: Vec::new(), calls_so_far: HashMap::new() }
+        Self {
+            resolver,
+            site,
+            terms: Vec::new(),
+            guards: Vec::new(),
+            window: None,
+            calls_so_far: HashMap::new(),
+        }
     }
 
     pub fn write_declaration(mut self, number: usize) {
         let declaration = &self.resolver.declarations[number];
         let span = declaration.span;
-        match (declaration.source.clone(), self.resolver.imposed_start(declaration)) {
-            (_, Some(start)) => self.read(start, span),
-            (Source::Expression(expression), _) => self.right_side(expression, number),
-            (Source::Numbers(values, place), _) => self.push(Term::Entry { values, place }),
-            (Source::Input(input), _) => self.push(Term::Input(input)),
-            (Source::Derived, _) => self.number(0.0),
+        match declaration.source.clone() {
+            Source::Expression(expression) => self.right_side(expression, number),
+            Source::Numbers(values, place) => self.push(Term::Entry { values, place }),
+            Source::Input(input) => self.push(Term::Input(input)),
+            Source::StartOf(pattern) => self.read(pattern, span),
+            Source::Derived => self.number(0.0),
         };
         self.finish(number, None);
     }
@@ -84,6 +92,7 @@ impl<'r, 'a> Writer<'r, 'a> {
             target: declaration.target.clone(),
             terms: std::mem::take(&mut self.terms),
             reduction,
+            window: self.window.take(),
             span: declaration.span,
             call: declaration.scope.call,
         });
@@ -145,7 +154,7 @@ impl<'r, 'a> Writer<'r, 'a> {
     fn reference(&mut self, reference: &'a Reference) -> Attempt<TermId> {
         let scope = Rc::clone(&self.site.scope);
         if let Some(callee) = self.resolver.callee(reference, &scope) {
-            return self.call(callee, reference, None);
+            return self.call(callee, reference);
         }
         let value = match self.plain_value(reference) {
             Some(term) => self.push(term?),

@@ -1,14 +1,17 @@
 //! Macro calls. Each gets its own variables, and its body is queued like any other cards.
 
 use std::collections::HashSet;
+use std::ops::Range;
 use std::rc::Rc;
 
-use super::declare::Declaration;
+use super::declare::{Declaration, Source};
 use super::expression::{Site, Writer};
+use super::reductions::is_bare;
 use super::scope::{Pattern, Scope};
 use super::{Attempt, Resolver};
 use crate::model::changes::Entry;
 use crate::model::equation::Term;
+use crate::model::functions::SWITCHES;
 use crate::model::shape::Affine;
 use crate::model::system::{Call, CallId, Kind, Visibility};
 use crate::source::{Diagnostic, Span, limits, wording};
@@ -19,8 +22,6 @@ pub(super) struct Instance<'a> {
     pub bindings: Vec<Binding<'a>>,
     pub caller: Rc<Scope>,
     pub site: Site,
-    /// Replaces the initial value of every level in the body.
-    start: Option<Pattern>,
 }
 
 /// One argument of a call.
@@ -63,10 +64,32 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    pub fn imposed_start(&self, declaration: &Declaration) -> Option<Pattern> {
-        let start = self.instances[declaration.scope.call?.0].start.as_ref()?;
-        let is_level = self.system[declaration.variable].kind == Kind::Level;
-        (is_level && declaration.role == Role::Initial).then(|| start.clone())
+    /// Starts the levels of a call at the `N` values of the declaration that it is the right side of.
+    pub fn start_levels_from(&mut self, owner: usize, call_declarations: Range<usize>) {
+        let own = &self.declarations[owner];
+        if own.role.is_fixed() || own.role == Role::Level {
+            return;
+        }
+        let siblings =
+            self.facts[own.variable.0].declarations.iter().map(|&other| &self.declarations[other]);
+        let starts = siblings.filter(|other| other.role == Role::Initial);
+        let parts: Vec<_> =
+            starts.filter_map(|other| Some((other.layer, own.axes_shared_with(other)?))).collect();
+        let source = Source::StartOf(Pattern::new(own.variable, own.target.clone()));
+        for number in call_declarations {
+            for (layer, axes) in &parts {
+                let stage = &self.declarations[number];
+                let is_own =
+                    stage.scope.call.is_some_and(|call| call.0 + 1 == self.instances.len());
+                if is_own && stage.role == Role::Initial && !stage.scope.is_muted {
+                    let mut scope = Scope::clone(&stage.scope);
+                    scope.axes[..axes.len()].copy_from_slice(axes);
+                    let (source, scope, target) =
+                        (source.clone(), Rc::new(scope), stage.target.clone());
+                    self.queue(Declaration { source, scope, target, layer: layer + 1, ..*stage });
+                }
+            }
+        }
     }
 
     fn check_nesting(
@@ -114,14 +137,13 @@ impl<'a> Writer<'_, 'a> {
         is_builtin: bool,
         arguments: &'a [Expression],
         span: Span,
-        start: Option<Pattern>,
     ) -> Attempt<Pattern> {
         let (caller, name) = (Rc::clone(&self.site.scope), definition.name.text.as_str());
         self.resolver.check_nesting(definition, caller.call, span)?;
         let site = self.site_within(name);
         let bindings = (definition.parameters.iter().zip(arguments))
             .map(|(parameter, actual)| {
-                self.bind(&parameter.text, actual, defines(definition, &parameter.text))
+                self.bind(&parameter.text, actual, defines(definition, &parameter.text), is_builtin)
             })
             .collect();
 
@@ -136,7 +158,7 @@ impl<'a> Writer<'_, 'a> {
         };
         let scope = Rc::new(Scope { call: Some(id), stars: Vec::new(), ..Scope::clone(&caller) });
         resolver.system.calls.push(call);
-        resolver.instances.push(Instance { definition, bindings, caller, site, start });
+        resolver.instances.push(Instance { definition, bindings, caller, site });
         resolver.add_indices(definition.body.iter(), &scope);
         let first_new = resolver.system.variables.len();
         for (card, (role, definition)) in
@@ -152,6 +174,9 @@ impl<'a> Writer<'_, 'a> {
         }
         for variable in &mut resolver.system.variables[first_new..] {
             variable.is_checked &= !in_branch || variable.visibility == Visibility::Public;
+            if is_builtin && SWITCHES.contains(&variable.name.as_str()) {
+                variable.visibility = Visibility::Temporary;
+            }
         }
         if defines(definition, name) {
             resolver.named_pattern(&definition.name, &scope)
@@ -160,10 +185,21 @@ impl<'a> Writer<'_, 'a> {
         }
     }
 
-    fn bind(&mut self, parameter: &str, actual: &'a Expression, is_defined: bool) -> Binding<'a> {
+    fn bind(
+        &mut self,
+        parameter: &str,
+        actual: &'a Expression,
+        is_defined: bool,
+        is_builtin: bool,
+    ) -> Binding<'a> {
         let scope = Rc::clone(&self.site.scope);
         let value = self.bound(parameter, actual, is_defined);
-        let value = self.resolver.settle(value, scope.call).unwrap_or(Bound::Faulty);
+        let value = match self.resolver.settle(value, scope.call) {
+            Some(Bound::Variable(pattern)) if is_builtin || !is_bare(actual) => {
+                Bound::Variable(self.with_stars_filled(pattern))
+            }
+            other => other.unwrap_or(Bound::Faulty),
+        };
         let moves = self.resolver.moves_with_index(actual, &scope);
         let subscript = moves.then(|| self.resolver.subscript(actual, &scope).ok()).flatten();
         Binding { actual, value, subscript }
@@ -190,8 +226,7 @@ impl<'a> Writer<'_, 'a> {
                     Some(Term::Number(value)) => return Ok(Bound::Number(value)),
                     Some(_) => {}
                     None => {
-                        let pattern = self.variable(reference, !is_defined)?;
-                        return Ok(Bound::Variable(self.with_stars_filled(pattern)));
+                        return Ok(Bound::Variable(self.variable(reference, !is_defined)?));
                     }
                 }
             }

@@ -1,6 +1,7 @@
 //! Checks each use of a name once all variables are known: that it exists, and its time suffix.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Resolver;
 use super::declare::{Declaration, Source};
@@ -10,8 +11,8 @@ use super::scope::Scope;
 use crate::model::changes::Entry;
 use crate::model::functions::FUNCTIONS;
 use crate::model::runs::Recipe;
-use crate::model::shape::Affine;
-use crate::model::system::{CallId, Kind, System, VariableId, Visibility};
+use crate::model::shape::{Affine, ElementNames};
+use crate::model::system::{CallId, Kind, System, Variable, VariableId, Visibility};
 use crate::source::{Diagnostic, Span, wording};
 use crate::syntax::letter_o_for_zero;
 use crate::syntax::tree::{Name, Reference, Role, Suffix, Value};
@@ -26,6 +27,8 @@ pub(super) struct Mention<'a> {
     role: Option<Role>,
     call: Option<CallId>,
     is_parameter: bool,
+    /// For each subscript, the element names that it brings.
+    element_names: Vec<Option<Arc<ElementNames>>>,
     /// The fault that the bracket has if it is read as subscripts.
     subscript_fault: Option<Option<Diagnostic>>,
 }
@@ -41,7 +44,10 @@ impl<'a> Resolver<'a> {
     ) {
         self.facts[variable.0].is_used = true;
         let is_parameter = self.binding(&reference.name.text, scope).is_some();
+        let element_names =
+            reference.arguments().iter().map(|own| self.element_names(own, scope)).collect();
         self.mentions.push(Mention {
+            element_names,
             variable,
             reference,
             role,
@@ -99,7 +105,8 @@ impl<'a> Resolver<'a> {
             }
             Some(fault) => fault.clone(),
             None if mention.is_parameter || facts.has_new_kind || facts.is_broken => None,
-            None => suffix_fault(reference, own.kind, mention.role?),
+            None => dimension_fault(mention, own)
+                .or_else(|| suffix_fault(reference, own.kind, mention.role?)),
         }
     }
 
@@ -217,6 +224,22 @@ impl<'a> Resolver<'a> {
 fn is_one_slip_from(typed: &str, known: &str) -> bool {
     let stem = |name: &'_ str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
     strsim::osa_distance(typed, known) == 1 && !typed.contains(known) && stem(typed) != stem(known)
+}
+
+/// A named subscript in a dimension whose elements have other names.
+fn dimension_fault(mention: &Mention, array: &Variable) -> Option<Diagnostic> {
+    let subscripts = mention.reference.arguments().iter().zip(&mention.element_names);
+    subscripts.rev().zip(array.shape.names.iter().rev()).find_map(|((subscript, given), own)| {
+        let (given, own) = (given.as_ref()?, own.as_ref()?);
+        given.names.iter().all(|name| !own.names.contains(name)).then(|| {
+            let elements = wording::list(own.names.iter().take(12), "and");
+            Diagnostic::warning(format!(
+                "At this place, the elements of {} are {elements}.",
+                array.name
+            ))
+            .at(subscript.span, "this belongs to another index, and counts only as a number")
+        })
+    })
 }
 
 fn suffix_fault(reference: &Reference, kind: Kind, role: Role) -> Option<Diagnostic> {

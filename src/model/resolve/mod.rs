@@ -114,6 +114,7 @@ pub(super) fn resolve<'a>(
     resolver.describe(recipe);
     resolver.assemble();
     resolver.settle_lags();
+    resolver.check_controls(recipe);
     (resolver.system, resolver.diagnostics)
 }
 

@@ -55,6 +55,9 @@ impl<'a> Resolver<'a> {
                         .rev()
                         .for_each(|&place| _ = parts.remove(place));
                 }
+                Some(Ok(Callee::Macro { is_builtin: false, .. })) => {
+                    parts.retain(|part| !is_bare(part))
+                }
                 Some(_) => {}
                 None if expression
                     .as_name()
@@ -88,6 +91,11 @@ impl<'a> Resolver<'a> {
             .map(|dimension| Some(variable.shape.extents.get(dimension)?.len()))
             .collect()
     }
+}
+
+/// A name with no bracket. A model's own macro takes such an array whole, even within a sum.
+pub(super) fn is_bare(argument: &Expression) -> bool {
+    argument.as_reference().is_some_and(|reference| reference.arguments.is_none())
 }
 
 impl<'a> Writer<'_, 'a> {
@@ -160,6 +168,8 @@ impl<'a> Writer<'_, 'a> {
             }
         }
         let is_fixed = fixed.is_some();
+        self.window =
+            both.filter(|_| !is_fixed).map(|(first, last)| Box::new([first.clone(), last.clone()]));
         self.site.scope = Rc::new(scope);
         let mut value = self.read(row.with([Some(subscript.clone())]), call.span);
         if let [_, _, _, weights, start] = arguments {

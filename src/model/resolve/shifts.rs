@@ -30,7 +30,7 @@ impl<'a> Writer<'_, 'a> {
         let (arguments, span) = (call.arguments(), call.span);
         let row = self.row(&arguments[0], "an array")?;
         let timer = self.resolver.macros[&("$DUE", true)][0];
-        let due = self.expand(timer, true, &arguments[1..], span, None)?;
+        let due = self.expand(timer, true, &arguments[1..], span)?;
         let (fallen, result) =
             self.declare_temporary(&call.name.text, Kind::Auxiliary, Source::Derived, span);
         self.resolver.shifts.push(Shift { row, wraps, due, result, site: self.site.clone(), span });
@@ -58,7 +58,18 @@ impl Resolver<'_> {
         let mut axes: Vec<_> = moving.map(Affine::as_axis).collect();
         axes.sort();
         let is_level = self.system[array].kind == Kind::Level || hidden_levels.contains_key(&array);
-        if !is_level || !axes.into_iter().eq((0..shift.site.scope.axes.len()).map(Some)) {
+        let is_repeated = self.facts[array.0].declarations.iter().any(|&own| {
+            hidden_levels.contains_key(&array)
+                && row
+                    .subscripts
+                    .iter()
+                    .zip(&self.declarations[own].target)
+                    .all(|(a, b)| a.as_ref().is_none_or(|a| a == b))
+        });
+        if !is_level
+            || is_repeated
+            || !axes.into_iter().eq((0..shift.site.scope.axes.len()).map(Some))
+        {
             let fault = Diagnostic::error(
                 "Only an array of levels can be shifted, and each row only once.",
             );

@@ -38,8 +38,16 @@ impl<'a> Writer<'_, 'a> {
             x = self.watch(x, kind, low, call.span);
         }
         let operands = [x, self.number(low)];
-        let operands = [self.apply(Operation::Subtract, &operands), self.number(step)];
-        let position = self.apply(Operation::Divide, &operands);
+        let distance = self.apply(Operation::Subtract, &operands);
+        // .7*10 is exactly 7, and so on its knot, where .7/.1 is not.
+        let per_unit = (1.0 / step).round();
+        let (scaling, factor) = if 1.0 / per_unit == step {
+            (Operation::Multiply, per_unit)
+        } else {
+            (Operation::Divide, step)
+        };
+        let factor = self.number(factor);
+        let position = self.apply(scaling, &[distance, factor]);
         Ok(self.lookup(interpolation, table, position, count, call.span))
     }
 
