@@ -23,7 +23,7 @@ impl Results {
 
     /// The name of each column, in upper case, with elements as in `P(3)`, `P(OLD)` or `P(3,5)`.
     pub fn names(&self) -> &[String] {
-        &self.columns.names
+        self.columns.names()
     }
 
     /// One column's value at each time. The name may be in any case.
@@ -49,10 +49,10 @@ impl Results {
     /// # Errors
     /// If the writer fails.
     pub fn write_csv(&self, writer: impl io::Write) -> io::Result<()> {
-        let mut csv = CsvWriter::new(writer, &[&self.columns], false)?;
-        csv.begin_run("", &self.columns);
-        (0..self.times().len())
-            .try_for_each(|row| csv.row(self.times()[row], self.recording.row(row)))?;
+        let mut csv = CsvWriter::new(writer, &self.columns)?;
+        (0..self.times().len()).try_for_each(|row| {
+            csv.row(self.times()[row], self.recording.row(row).iter().copied())
+        })?;
         csv.finish()
     }
 }

@@ -234,7 +234,7 @@ impl fmt::Debug for CompiledRun {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter
             .debug_struct("CompiledRun")
-            .field("names", &self.columns.names)
+            .field("names", &self.columns.names())
             .finish_non_exhaustive()
     }
 }

@@ -106,14 +106,15 @@ impl Command {
             })
             .collect();
         let columns: Vec<_> = compiled.iter().map(|(_, compiled)| &*compiled.columns).collect();
-        if columns.is_empty() {
-            return Ok(());
-        }
-        let mut csv = CsvWriter::new(out, &columns, findings.names_runs)?;
+        let mut csv = match columns[..] {
+            [] => return Ok(()),
+            [only] if !findings.names_runs => CsvWriter::new(out, only)?,
+            _ => CsvWriter::for_runs(out, &columns)?,
+        };
         for (run, compiled) in &compiled {
             csv.begin_run(&run.name(), &compiled.columns);
             let mut written = Ok(());
-            let outcome = compiled.simulator.run(&[], &mut |_, time, values: &[f64]| {
+            let outcome = compiled.simulator.stream(|time, values| {
                 written = csv.row(time, values);
                 if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });

@@ -69,8 +69,8 @@ impl Probes {
         let mut machine = Machine::<1>::new(&self.tape, clock, level);
         machine.start(&[inputs]);
         (0..=step).for_each(|step| _ = machine.step(step));
-        let mut scene = Scene { system, probes: self, values: vec![0.0; self.tape.row_width] };
-        machine.read(0, &mut scene.values);
+        let mut scene = Scene { system, probes: self, values: Vec::new() };
+        machine.row(0).copy_into(&mut scene.values);
 
         let found = |&phase: &Phase| Some((phase, scene.first_suspect(phase)?));
         let is_current =

@@ -6,9 +6,9 @@ use super::aligned::Aligned;
 use super::arrays::Sweeper;
 use super::clock::Clock;
 use super::memory::Memory;
+use super::row::Row;
 use super::scalars;
-use crate::model::{Affine, Extent};
-use crate::tape::{Block, Elements, Reading, Register, Tape};
+use crate::tape::{Block, Reading, Register, Tape};
 
 pub(super) struct Machine<'t, const LANES: usize> {
     tape: &'t Tape,
@@ -83,34 +83,12 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
         self.registers.as_chunks_mut().0[register as usize] = values;
     }
 
-    /// Writes one lane's outputs into a row of [`Tape::row_width`] values.
-    #[inline]
-    pub fn read(&self, lane: usize, row: &mut [f64]) {
-        let (registers, _) = self.registers.as_chunks::<LANES>();
-        for &(register, place) in &self.tape.scalar_outputs {
-            row[place] = registers[register as usize][lane];
+    pub fn row(&self, lane: usize) -> Row<'_> {
+        Row {
+            registers: &self.registers[lane..],
+            memory: &self.memory,
+            lane,
+            width: self.tape.row_width,
         }
-        for (Elements { access, region }, first_place) in &self.tape.array_outputs {
-            let mut place = *first_place;
-            each_address(&access.address, region, 0, access.address.constant, &mut |offset| {
-                row[place] = self.memory.element(access.buffer, offset as usize, lane);
-                place += 1;
-            });
-        }
-    }
-}
-
-fn each_address(
-    address: &Affine,
-    region: &[Extent],
-    axis: usize,
-    partial: i64,
-    visit: &mut impl FnMut(i64),
-) {
-    let Some(extent) = region.get(axis) else {
-        return visit(partial);
-    };
-    for subscript in extent.first..=extent.last {
-        each_address(address, region, axis + 1, partial + address.factor(axis) * subscript, visit);
     }
 }

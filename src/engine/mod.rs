@@ -10,6 +10,7 @@ mod machine;
 mod memory;
 mod recording;
 mod registers;
+mod row;
 mod sampling;
 mod scalars;
 mod simulator;

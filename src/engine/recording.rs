@@ -4,15 +4,17 @@ use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
-use crate::model::{Selection, System, Variable, VariableId};
+use crate::model::{Selection, System, Variable, VariableId, point_at};
 use crate::source::Diagnostic;
 
-/// Names each value in a row of outputs.
+/// Names each value in a row of outputs. An array may have millions, so names are made on demand.
 #[derive(Debug)]
 pub(crate) struct Columns {
     pub system: Arc<System>,
-    pub names: Vec<String>,
-    variables: Vec<VariableId>,
+    outputs: Vec<Selection>,
+    /// The column after each output's last.
+    ends: Vec<usize>,
+    names: OnceLock<Vec<String>>,
     positions: OnceLock<HashMap<String, usize>>,
 }
 
@@ -27,25 +29,48 @@ pub(crate) struct Recording {
 
 impl Columns {
     pub fn new(system: &Arc<System>, outputs: &[Selection]) -> Self {
-        let names = outputs.iter().flat_map(|output| system.labels(output)).collect();
-        let variables =
-            outputs.iter().flat_map(|output| std::iter::repeat_n(output.variable, output.len()));
+        let ends = outputs.iter().scan(0, |end, output| {
+            *end += output.len();
+            Some(*end)
+        });
+        let (names, positions) = Default::default();
         Self {
             system: Arc::clone(system),
+            outputs: outputs.to_vec(),
+            ends: ends.collect(),
             names,
-            variables: variables.collect(),
-            positions: OnceLock::new(),
+            positions,
         }
     }
 
+    pub fn len(&self) -> usize {
+        self.ends.last().copied().unwrap_or(0)
+    }
+
     pub fn variable(&self, column: usize) -> &Variable {
-        &self.system[self.variables[column]]
+        &self.system[self.element(column).0]
+    }
+
+    /// A column's variable and subscripts.
+    pub fn element(&self, column: usize) -> (VariableId, Vec<i64>) {
+        let place = self.ends.partition_point(|&end| end <= column);
+        let output = &self.outputs[place];
+        (output.variable, point_at(&output.region, column + output.len() - self.ends[place]))
+    }
+
+    pub fn name(&self, column: usize) -> String {
+        let (variable, element) = self.element(column);
+        self.system[variable].shape.label(&self.system[variable].name, &element)
+    }
+
+    pub fn names(&self) -> &[String] {
+        self.names.get_or_init(|| (0..self.len()).map(|column| self.name(column)).collect())
     }
 
     /// Finds a column by its name in any case.
     pub fn position(&self, name: &str) -> Option<usize> {
         let positions =
-            self.positions.get_or_init(|| self.names.iter().cloned().zip(0..).collect());
+            self.positions.get_or_init(|| self.names().iter().cloned().zip(0..).collect());
         positions.get(&name.replace(' ', "").to_uppercase()).copied()
     }
 }

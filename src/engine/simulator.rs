@@ -9,12 +9,13 @@ use super::clock::Clock;
 use super::diagnosis::{Fault, Probes};
 use super::machine::Machine;
 use super::recording::Recording;
+use super::row::Row;
 use super::sampling::{Cadence, Sampler, Sampling, is_whole};
 use super::warnings;
 use crate::model::{Kind, Selection, System};
 use crate::source::wording::number;
 use crate::source::{Diagnostic, limits::Limits};
-use crate::tape::{self, Tape};
+use crate::tape::{self, Register, Tape};
 
 /// Runs in a batch. Wider registers would push World3 out of the fastest cache.
 const BATCH_LANES: usize = 16;
@@ -38,16 +39,10 @@ pub(crate) struct Simulator {
     probes: OnceLock<Probes>,
 }
 
-/// Receives the rows of the members of a batch. Breaking ends that member's run.
-pub(crate) trait Sink {
-    fn row(&mut self, member: usize, time: f64, values: &[f64]) -> ControlFlow<()>;
-}
+/// Receives a member's number, a time and its values. Breaking ends that member's run.
+pub(crate) trait Sink: FnMut(usize, f64, &[f64]) -> ControlFlow<()> {}
 
-impl<F: FnMut(usize, f64, &[f64]) -> ControlFlow<()>> Sink for F {
-    fn row(&mut self, member: usize, time: f64, values: &[f64]) -> ControlFlow<()> {
-        self(member, time, values)
-    }
-}
+impl<F: FnMut(usize, f64, &[f64]) -> ControlFlow<()>> Sink for F {}
 
 /// The warnings of one run, and last the error that stopped it, if one did.
 pub(crate) type Outcome = Vec<Diagnostic>;
@@ -110,8 +105,15 @@ impl Simulator {
 
     /// The value at this place in a row, if it is a scalar's and is known beforehand.
     pub fn fixed_output(&self, place: usize) -> Option<f64> {
-        let (register, _) = self.tape.scalar_outputs.iter().find(|(_, own)| *own == place)?;
-        self.tape.number(*register)
+        self.tape.number(self.register_at(place)?)
+    }
+
+    fn register_at(&self, place: usize) -> Option<Register> {
+        self.tape
+            .scalar_outputs
+            .iter()
+            .find(|(_, own)| *own == place)
+            .map(|(register, _)| *register)
     }
 
     pub fn run(&self, inputs: &[f64], sink: &mut impl Sink) -> Outcome {
@@ -127,19 +129,34 @@ impl Simulator {
         }
     }
 
+    /// Runs once with no inputs, and never holds a whole row.
+    pub fn stream(
+        &self,
+        mut write: impl FnMut(f64, &mut dyn Iterator<Item = f64>) -> ControlFlow<()>,
+    ) -> Outcome {
+        let mut outcomes = [Vec::new()];
+        let mut machine = Machine::<1>::new(&self.tape, self.clock, self.level);
+        self.run_together(&mut machine, &[&[]], &mut outcomes, |_, time, row| {
+            write(time, &mut row.values())
+        });
+        let [outcome] = outcomes;
+        outcome
+    }
+
     pub(super) fn run_in_lanes<const LANES: usize>(
         &self,
         members: &[&[f64]],
         sink: &mut impl Sink,
     ) -> Vec<Outcome> {
         let mut machine = Machine::<LANES>::new(&self.tape, self.clock, self.level);
-        let mut outcomes = vec![Vec::new(); members.len()];
+        let (mut outcomes, mut values) = (vec![Vec::new(); members.len()], Vec::new());
         for (batch, (members, outcomes)) in
             members.chunks(LANES).zip(outcomes.chunks_mut(LANES)).enumerate()
         {
-            let mut sink =
-                |lane, time, values: &[f64]| sink.row(batch * LANES + lane, time, values);
-            self.run_together(&mut machine, members, outcomes, &mut sink);
+            self.run_together(&mut machine, members, outcomes, |lane, time, row| {
+                row.copy_into(&mut values);
+                sink(batch * LANES + lane, time, &values)
+            });
         }
         outcomes
     }
@@ -149,12 +166,13 @@ impl Simulator {
         machine: &mut Machine<LANES>,
         members: &[&[f64]],
         outcomes: &mut [Outcome],
-        sink: &mut impl Sink,
+        mut take_row: impl FnMut(usize, f64, Row) -> ControlFlow<()>,
     ) {
         let mut running: Vec<_> = (0..members.len()).collect();
         let mut sampler = Sampler::new(&self.sampling, self.clock);
         let mut cadences = [Cadence::default(); LANES];
-        let mut row = vec![0.0; self.tape.row_width];
+        let saving_period =
+            self.register_at(self.row_width).filter(|_| matches!(self.sampling, Sampling::Saved));
         machine.start(members);
         for step in 0.. {
             let time = machine.step(step);
@@ -163,10 +181,12 @@ impl Simulator {
                 |lane: usize| self.clock.has_reached(time, machine.get(self.tape.length)[lane]);
             // Gives the sink a lane's row if one is due, and says whether it wants more.
             let mut emit = |lane: usize| {
-                machine.read(lane, &mut row);
-                let is_skipped = matches!(self.sampling, Sampling::Saved)
-                    && !cadences[lane].is_due(time, self.clock.dt, row[self.row_width]);
-                is_skipped || sink.row(lane, time, &row[..self.row_width]).is_continue()
+                let is_skipped = saving_period.is_some_and(|own| {
+                    !cadences[lane].is_due(time, self.clock.dt, machine.get(own)[lane])
+                });
+                is_skipped
+                    || take_row(lane, time, Row { width: self.row_width, ..machine.row(lane) })
+                        .is_continue()
             };
             let alarms = &machine.memory.notes.alarms;
             let may_stop =

@@ -24,7 +24,7 @@ pub(crate) use interpolation::Interpolation;
 pub(crate) use operation::{Kernel, OPERANDS, Operation};
 pub(crate) use order::Task;
 pub(crate) use recurrence::Recurrence;
-pub(crate) use shape::{Affine, Extent, points, volume};
+pub(crate) use shape::{Affine, Extent, point_at, points, volume};
 pub use system::Method;
 pub(crate) use system::{
     Curve, Kind, Moment, PlotScale, PrintColumn, Selection, System, Variable, VariableId,

@@ -76,7 +76,7 @@ pub(crate) fn points(region: &[Extent]) -> impl Iterator<Item = Vec<i64>> {
     (0..volume(region)).map(move |rank| point_at(region, rank))
 }
 
-fn point_at(region: &[Extent], mut rank: usize) -> Vec<i64> {
+pub(crate) fn point_at(region: &[Extent], mut rank: usize) -> Vec<i64> {
     let mut point = vec![0; region.len()];
     for (coordinate, extent) in point.iter_mut().zip(region).rev() {
         *coordinate = extent.first + (rank % extent.len()) as i64;

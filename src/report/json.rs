@@ -49,13 +49,13 @@ impl<'a> JsonRun<'a> {
 impl Serialize for Variables<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self(columns, recording) = self;
-        let distinct = (0..columns.names.len())
-            .filter(|&own| columns.position(&columns.names[own]) == Some(own));
+        let distinct =
+            (0..columns.len()).filter(|&own| columns.position(&columns.names()[own]) == Some(own));
         serializer.collect_map(distinct.map(|column| {
             let variable = columns.variable(column);
             let values = recording.series(column);
             (
-                &columns.names[column],
+                &columns.names()[column],
                 Series { description: &variable.description, unit: &variable.unit, values },
             )
         }))

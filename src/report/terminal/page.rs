@@ -181,15 +181,13 @@ impl Part {
     fn draw(&self, columns: &Columns, screen: Screen) -> Option<String> {
         let (system, times) = (&columns.system, &self.recording.times);
         let mut places = self.columns.clone();
-        let mut next = |selection: &Selection| -> Vec<_> {
+        let mut next = |selection: &Selection, most: usize| -> Vec<_> {
             let series = |own: usize| {
-                (
-                    columns.names[own].clone(),
-                    caption(columns.variable(own)),
-                    own - self.columns.start,
-                )
+                (columns.name(own), caption(columns.variable(own)), own - self.columns.start)
             };
-            places.by_ref().take(selection.len()).map(series).collect()
+            let own = places.start..places.start + selection.len();
+            places.start = own.end;
+            own.take(most).map(series).collect()
         };
         match &self.content {
             Content::Table(printed) => {
@@ -200,7 +198,9 @@ impl Part {
                     values: self.recording.series(own),
                 };
                 let all = printed.iter().flat_map(|each| {
-                    next(&each.selection).into_iter().map(|own| column(each.scaling, own))
+                    next(&each.selection, usize::MAX)
+                        .into_iter()
+                        .map(|own| column(each.scaling, own))
                 });
                 Some(table::draw(times, &all.collect::<Vec<_>>(), screen))
             }
@@ -216,9 +216,7 @@ impl Part {
                             letter,
                             values: self.recording.series(own),
                         };
-                        curves.extend(
-                            next(selection).into_iter().take(room - curves.len()).map(line),
-                        );
+                        curves.extend(next(selection, room - curves.len()).into_iter().map(line));
                     }
                     room -= curves.len();
                     chart::Group { limits: (scale.low, scale.high), curves }
