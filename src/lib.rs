@@ -25,6 +25,8 @@ mod tape;
 
 mod engine;
 
+mod study;
+
 mod report;
 
 mod api;
@@ -38,4 +40,5 @@ pub use model::Method;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-struct ReadmeExamples;
+#[doc = include_str!("../docs/testing.md")]
+struct DocumentedExamples;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Error, Message, Results};
 use crate::engine::{Columns, Outcome, Recording, Sampling, Simulator};
 use crate::model::{Deck, Method, Request, Selection, Setting, System};
-use crate::source::{Diagnostic, wording};
+use crate::source::{Diagnostic, Sources, wording};
 
 /// One of a model's runs, with the changes to make before it is simulated.
 ///
@@ -168,6 +168,25 @@ impl Run {
         self.build()
             .and_then(compile)
             .map_or_else(|error| error.messages().to_vec(), |own| own.warnings)
+    }
+
+    /// Every file that the run reads, even if it has a fault.
+    pub(crate) fn sources(&self) -> Sources {
+        self.deck.build(self.position, &self.request).system.sources
+    }
+
+    /// The same as [`Self::name`], with a count after a label that an earlier run has too.
+    pub(crate) fn unique_name(&self) -> String {
+        let earlier = self
+            .deck
+            .runs
+            .labels()
+            .take(self.position)
+            .filter(|label| !label.is_empty() && *label == self.label());
+        match earlier.count() {
+            0 => self.name(),
+            repeats => format!("{} ({})", self.label(), repeats + 1),
+        }
     }
 
     /// The label, or the number where there is none.

@@ -1,6 +1,6 @@
 //! Messages on standard error, and what the terminal can show.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use anstream::{AutoStream, ColorChoice};
 
@@ -35,6 +35,10 @@ pub(super) fn conclude(messages: Vec<Message>) -> Result<(), Failure> {
 pub(super) fn say(text: &str) {
     // With standard error closed there is nobody left to tell.
     _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+pub(super) fn is_terminal() -> bool {
+    io::stdout().is_terminal()
 }
 
 /// A file gets the same plain layout as a pipe.

@@ -43,6 +43,13 @@ impl Destination {
     }
 }
 
+/// To a file, or else to standard output.
+pub(super) fn write_whole(path: Option<&Path>, content: &[u8]) -> io::Result<()> {
+    let mut destination = Destination::open(path)?;
+    destination.write_all(content)?;
+    destination.commit()
+}
+
 /// Refuses to write over one of the files that the results come from.
 pub(super) fn protect_inputs(path: Option<&Path>, sources: &Sources) -> Result<(), Failure> {
     let written = path.map(|path| Origin::Disk(path.to_owned()).identity());

@@ -10,7 +10,8 @@ use super::{Failure, console};
 use crate::engine::Sampling;
 use crate::model::Setting;
 use crate::source::limits::Limits;
-use crate::source::{Diagnostic, Origin, SourceFile};
+use crate::source::{DataTable, Diagnostic, Origin, SourceFile, Sources};
+use crate::study::{ResultTable, Tolerance, read_results};
 use crate::{Error, Method, Model, Run};
 
 /// Reads a file, a library model, or standard input for `-`.
@@ -21,6 +22,16 @@ pub(super) fn load(name: &Path) -> Result<Model, Error> {
     let source =
         SourceFile::read(Origin::Unsaved("standard input".to_owned()), std::io::stdin().lock());
     source.map(Model::new).map_err(|cause| Error::plain(Diagnostic::error(cause)))
+}
+
+/// Reads a table of results, with one entry for each run in it.
+pub(super) fn load_results(path: &Path) -> Result<Vec<(String, ResultTable)>, Error> {
+    let mut sources = Sources::default();
+    let file = SourceFile::open(Origin::Disk(path.to_owned()))
+        .map_err(Diagnostic::error)
+        .map(|file| sources.add(file));
+    file.and_then(|file| read_results(&DataTable::read(file, &sources)?))
+        .map_err(|fault| Error::new(fault, &sources))
 }
 
 #[derive(Args)]
@@ -89,6 +100,27 @@ pub(super) struct ResourceFlags {
     max_elements: u64,
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "Tolerance")]
+pub(super) struct ToleranceFlags {
+    /// The share of the old value by which a new one may differ [default: 1e-9]
+    #[arg(long, value_name = "R", value_parser = tolerance)]
+    rtol: Option<f64>,
+    /// A further amount by which it may differ
+    #[arg(long, value_name = "A", value_parser = tolerance, default_value_t = 0.0)]
+    atol: f64,
+}
+
+impl ToleranceFlags {
+    pub fn get(&self) -> Tolerance {
+        Tolerance { relative: self.relative_or(1e-9), absolute: self.atol }
+    }
+
+    pub fn relative_or(&self, default: f64) -> f64 {
+        self.rtol.unwrap_or(default)
+    }
+}
+
 impl RunFlags {
     pub fn choose(&self, model: &Model) -> Result<Vec<Run>, Failure> {
         let runs = match &self.runs[..] {
@@ -100,18 +132,28 @@ impl RunFlags {
                 .collect::<Result<_, _>>()
                 .map_err(Failure::WrongCall)?,
         };
-        let change = |mut run: Run| {
-            run.request.settings.extend(self.settings.iter().cloned().map(Setting::Card));
-            (run.request.method, run.request.seed) = (self.method, self.seed);
-            run
-        };
-        Ok(runs.into_iter().map(change).collect())
+        Ok(runs.into_iter().map(|run| self.apply(run)).collect())
+    }
+
+    pub fn apply(&self, mut run: Run) -> Run {
+        run.request.settings.extend(self.settings.iter().cloned().map(Setting::Card));
+        (run.request.method, run.request.seed) = (self.method, self.seed);
+        run
+    }
+
+    pub fn is_explicit(&self) -> bool {
+        self.all || !self.runs.is_empty()
+    }
+
+    /// Whether a run that a file of results has under this label is wanted.
+    pub fn includes(&self, label: &str) -> bool {
+        self.runs.is_empty() || self.runs.iter().any(|wanted| wanted.eq_ignore_ascii_case(label))
     }
 
     /// Tells of the other runs when none was chosen.
     pub fn hint_at_others(&self, model: &Model) {
         let count = model.runs().len();
-        if count > 1 && self.runs.is_empty() && !self.all {
+        if count > 1 && !self.is_explicit() {
             let second =
                 model.runs().nth(1).map(|run| run.name()).filter(|name| !name.contains(' '));
             let second = second.as_deref().unwrap_or("2");
@@ -181,6 +223,10 @@ fn time(text: &str) -> Result<f64, &'static str> {
 
 fn period(text: &str) -> Result<f64, &'static str> {
     time(text).ok().filter(|&period| period > 0.0).ok_or("it must be a number above 0")
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    time(text).ok().filter(|&tolerance| tolerance >= 0.0).ok_or("it must be a number, 0 or above")
 }
 
 /// Takes `1e9` as well as `1000000000`.

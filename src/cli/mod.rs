@@ -1,11 +1,15 @@
 //! The command line, with one file for each command. Only this module prints or reads the environment.
 
 mod check;
+mod compare;
 mod console;
 mod destination;
 mod flags;
 mod models;
+mod plot;
 mod run;
+mod test;
+mod watch;
 
 use std::io;
 use std::process::ExitCode;
@@ -27,6 +31,9 @@ struct Arguments {
 enum Command {
     Run(run::Command),
     Check(check::Command),
+    Plot(plot::Command),
+    Test(test::Command),
+    Compare(compare::Command),
     Models(models::Command),
 }
 
@@ -45,6 +52,9 @@ pub fn run_command_line() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(command) => command.execute(),
         Command::Check(command) => command.execute(),
+        Command::Plot(command) => command.execute(),
+        Command::Test(command) => command.execute(),
+        Command::Compare(command) => command.execute(),
         Command::Models(command) => command.execute(),
     };
     let (error, status) = match outcome {

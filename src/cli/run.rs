@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::destination::{Destination, protect_inputs};
 use super::flags::{self, Format, OutputFlags, ResourceFlags, RunFlags, SelectionFlags};
+use super::watch::WatchFlag;
 use super::{Failure, console};
 use crate::engine::Sampling;
 use crate::model::System;
@@ -30,6 +31,8 @@ pub(super) struct Command {
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
+    watch: WatchFlag,
+    #[command(flatten)]
     resources: ResourceFlags,
 }
 
@@ -41,6 +44,10 @@ struct Sound {
 
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
+        self.watch.repeat(|| vec![self.model.clone()], || self.simulate())
+    }
+
+    fn simulate(&self) -> Result<(), Failure> {
         let format = self.output.format()?;
         let model = flags::load(&self.model)?;
         let runs = self.runs.choose(&model)?.into_iter();

@@ -14,6 +14,7 @@ mod row;
 mod sampling;
 mod scalars;
 mod simulator;
+mod survey;
 mod warnings;
 
 #[cfg(test)]
@@ -22,3 +23,4 @@ mod conformance;
 pub(crate) use recording::{Columns, Recording};
 pub(crate) use sampling::{Cadence, Sampling};
 pub(crate) use simulator::{Outcome, Simulator};
+pub(crate) use survey::Survey;

@@ -2,6 +2,7 @@
 
 use super::clock::Clock;
 use crate::source::Diagnostic;
+use crate::source::rounding::round_steps;
 use crate::source::wording::number;
 
 #[derive(Clone, Debug, Default)]
@@ -11,6 +12,8 @@ pub(crate) enum Sampling {
     Period(f64),
     /// Each at the step nearest to it.
     Times(Vec<f64>),
+    /// The same for times in rising order, with no complaint about those that the run misses.
+    Near(Vec<f64>),
     /// The period is the model's `SAVPER`, which may change.
     Saved,
 }
@@ -30,6 +33,13 @@ impl Cadence {
             self.last = Some(if planned < time - dt / 2.0 { time } else { planned });
         }
         is_due
+    }
+
+    /// A round period of at least `least` that falls on steps.
+    pub fn round_period(least: f64, dt: f64) -> f64 {
+        let on_grid = |period: &f64| is_whole(period / dt) && *period <= 3.0 * least;
+        let round = round_steps(least, &[1.0, 2.0, 5.0]).find(on_grid).filter(|_| least > dt);
+        round.unwrap_or((least / dt).ceil().max(1.0) * dt)
     }
 
     /// The warning for a period that does not fall on steps.
@@ -53,7 +63,11 @@ pub(super) struct Sampler<'s> {
 
 impl<'s> Sampler<'s> {
     pub fn new(sampling: &'s Sampling, clock: Clock) -> Self {
-        let times = if let Sampling::Times(times) = sampling { &times[..] } else { &[] };
+        let times = if let Sampling::Times(times) | Sampling::Near(times) = sampling {
+            &times[..]
+        } else {
+            &[]
+        };
         Self { sampling, clock, cadence: Cadence::default(), times }
     }
 
@@ -61,7 +75,7 @@ impl<'s> Sampler<'s> {
         match *self.sampling {
             Sampling::EveryStep | Sampling::Saved => true,
             Sampling::Period(period) => self.cadence.is_due(time, self.clock.dt, period),
-            Sampling::Times(_) => {
+            Sampling::Times(_) | Sampling::Near(_) => {
                 let due = self
                     .times
                     .iter()
@@ -74,7 +88,7 @@ impl<'s> Sampler<'s> {
     }
 
     pub fn missed(&self) -> Option<f64> {
-        self.times.first().copied()
+        self.times.first().copied().filter(|_| matches!(self.sampling, Sampling::Times(_)))
     }
 }
 

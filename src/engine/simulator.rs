@@ -97,7 +97,7 @@ impl Simulator {
         let rows = match &self.sampling {
             Sampling::EveryStep => steps + 1.0,
             Sampling::Period(period) => steps * (self.clock.dt / period).min(1.0) + 1.0,
-            Sampling::Times(times) => times.len() as f64,
+            Sampling::Times(times) | Sampling::Near(times) => times.len() as f64,
             Sampling::Saved => 0.0,
         };
         Recording::with_room(rows as usize, self.row_width)
@@ -252,7 +252,7 @@ impl Simulator {
     fn check_sampling(&mut self) -> Result<(), Diagnostic> {
         let (start, dt) = (self.system.start_time, self.system.dt);
         match &self.sampling {
-            Sampling::EveryStep => {}
+            Sampling::EveryStep | Sampling::Near(_) => {}
             Sampling::Period(period) if !period.is_finite() || *period <= 0.0 => {
                 return Err(Diagnostic::error("The output period must be a number above 0."));
             }

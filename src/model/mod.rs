@@ -7,6 +7,7 @@ mod changes;
 mod deck;
 mod equation;
 mod functions;
+mod inspect;
 mod interpolation;
 mod operation;
 mod order;
@@ -21,12 +22,12 @@ pub(crate) use changes::{Request, Setting};
 pub(crate) use deck::Deck;
 pub(crate) use equation::{Equation, EquationId, Lookup, Read, Reduction, Term};
 pub(crate) use interpolation::Interpolation;
-pub(crate) use operation::{Kernel, OPERANDS, Operation};
+pub(crate) use operation::{Kernel, OPERANDS, Operation, mix_text};
 pub(crate) use order::Task;
 pub(crate) use recurrence::Recurrence;
 pub(crate) use shape::{Affine, Extent, point_at, points, volume};
 pub use system::Method;
 pub(crate) use system::{
-    Curve, Kind, Moment, PlotScale, PrintColumn, Selection, System, Variable, VariableId,
-    Visibility, WatchKind,
+    Check, Curve, Kind, Moment, PlotScale, PrintColumn, Rule, Selection, System, Variable,
+    VariableId, Visibility, WatchKind,
 };

@@ -106,7 +106,7 @@ operations! {
 
 impl Operation {
     /// The operation behind an operator, and its operands.
-    pub(super) fn of<T: Copy>(operator: Operator, left: T, right: T) -> (Self, [T; 3]) {
+    pub fn of<T: Copy>(operator: Operator, left: T, right: T) -> (Self, [T; 3]) {
         let operation = match operator {
             Operator::Greater => return (Self::Less, [right, left, right]),
             Operator::GreaterOrEqual => return (Self::LessOrEqual, [right, left, right]),
@@ -171,8 +171,13 @@ fn normal(key: f64, counter: f64) -> f64 {
     libm::sqrt(-2.0 * libm::log(first)) * libm::cos(std::f64::consts::TAU * uniform(first, key))
 }
 
+/// Mixes text into a hash that is the same in every release.
+pub(crate) fn mix_text(hash: u64, text: &str, ending: u64) -> u64 {
+    text.bytes().map(u64::from).chain([ending]).fold(hash, |hash, part| scramble(hash ^ part))
+}
+
 /// One step of SplitMix64 (Steele, Lea and Flood). Stored results depend on these constants.
-pub(super) fn scramble(bits: u64) -> u64 {
+fn scramble(bits: u64) -> u64 {
     let bits = bits.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

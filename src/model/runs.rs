@@ -94,8 +94,12 @@ impl Runs {
         for (number, segment) in self.segments[..=current].iter().enumerate() {
             let is_whole = ancestors.binary_search_by(|ancestor| number.cmp(ancestor)).is_ok();
             let own = &cards[segment.cards.clone()];
-            let applies =
-                |card: &&Card| output_kind(card).is_none() && (is_whole || carries_over(card));
+            let applies = |card: &&Card| match &card.statement {
+                Statement::Output(..) => false,
+                // A figure for one time is true of one run only.
+                Statement::Check(check) if check.time.is_some() => number >= own_layer,
+                _ => is_whole || carries_over(card),
+            };
             recipe.layers.push(own.iter().filter(applies).collect());
             if is_whole {
                 recipe.faults.extend(segment.faults.iter().cloned());

@@ -24,6 +24,8 @@ pub(crate) struct Affine {
 pub(crate) struct Shape {
     pub extents: Vec<Extent>,
     pub names: Vec<Option<Arc<ElementNames>>>,
+    /// The name of the widest index that defines each dimension, and its length.
+    pub indices: Vec<(String, usize)>,
 }
 
 #[derive(Debug)]
@@ -149,7 +151,11 @@ impl Affine {
 
 impl Shape {
     pub fn of(extents: Vec<Extent>) -> Self {
-        Self { names: vec![None; extents.len()], extents }
+        Self {
+            names: vec![None; extents.len()],
+            indices: vec![Default::default(); extents.len()],
+            extents,
+        }
     }
 
     pub fn rank(&self) -> usize {
@@ -186,17 +192,22 @@ impl Shape {
 
     /// `P`, `P(3)`, `P(OLD)` or `P(3,5)`.
     pub fn label(&self, name: &str, element: &[i64]) -> String {
-        let subscript = |(names, &value): (&Option<Arc<ElementNames>>, &i64)| {
-            let named = names
-                .as_ref()
-                .and_then(|own| own.names.get(usize::try_from(value - own.first).ok()?).cloned());
-            named.unwrap_or_else(|| value.to_string())
-        };
-        let subscripts: Vec<_> = self.names.iter().zip(element).map(subscript).collect();
+        let subscripts: Vec<_> = (0..self.rank())
+            .zip(element)
+            .map(|(own, &value)| self.subscript_label(own, value))
+            .collect();
         if subscripts.is_empty() {
             name.to_owned()
         } else {
             format!("{name}({})", subscripts.join(","))
         }
+    }
+
+    /// An element's name in one dimension, or else its number.
+    pub fn subscript_label(&self, dimension: usize, value: i64) -> String {
+        let named = |own: &Arc<ElementNames>| {
+            own.names.get(usize::try_from(value - own.first).ok()?).cloned()
+        };
+        self.names[dimension].as_ref().and_then(named).unwrap_or_else(|| value.to_string())
     }
 }

@@ -7,6 +7,7 @@ use super::equation::{Equation, EquationId, Term};
 use super::order::Task;
 use super::shape::{Extent, Shape, points, volume};
 use crate::source::{Diagnostic, Sources, Span};
+use crate::syntax::tree::Operator;
 
 #[derive(Debug, Default)]
 pub(crate) struct System {
@@ -26,6 +27,7 @@ pub(crate) struct System {
     pub prints: Vec<Vec<PrintColumn>>,
     pub plots: Vec<Vec<PlotScale>>,
     pub saves: Vec<Selection>,
+    pub checks: Vec<Check>,
     /// The variables that the caller asked for, if it named any.
     pub requested: Option<Vec<Selection>>,
 }
@@ -120,6 +122,33 @@ pub(crate) enum WatchKind {
     StageTime,
 }
 
+/// A `CHECK` card. Its variables have an element for each value of the indices in it.
+#[derive(Debug)]
+pub(crate) struct Check {
+    pub span: Span,
+    pub description: String,
+    /// `None` for every step.
+    pub time: Option<f64>,
+    pub rule: Rule,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Rule {
+    /// The variable is not 0.
+    Holds(VariableId),
+    Compares {
+        left: VariableId,
+        operator: Operator,
+        right: VariableId,
+    },
+    Near {
+        left: VariableId,
+        right: VariableId,
+        relative: f64,
+        absolute: f64,
+    },
+}
+
 /// A variable, or a rectangular part of an array.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Selection {
@@ -155,8 +184,10 @@ impl System {
     pub const PRTPER: VariableId = VariableId(3);
     pub const PLTPER: VariableId = VariableId(4);
     pub const SAVPER: VariableId = VariableId(5);
+    pub const SNAPSHOT_END: VariableId = VariableId(6);
     /// The names of the variables above, which every system has, defined or not.
-    pub(super) const CONTROLS: [&str; 6] = ["TIME", "DT", "LENGTH", "PRTPER", "PLTPER", "SAVPER"];
+    pub(super) const CONTROLS: [&str; 7] =
+        ["TIME", "DT", "LENGTH", "PRTPER", "PLTPER", "SAVPER", "SNAPSHOT_END"];
 
     pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {
         (0..self.variables.len()).map(VariableId)
@@ -177,9 +208,7 @@ impl System {
         let is_shown = |&id: &VariableId| {
             let variable = &self[id];
             let is_setting = id.0 < Self::CONTROLS.len() && variable.kind == Kind::Constant;
-            variable.visibility == Visibility::Public
-                && !is_setting
-                && !matches!(variable.kind, Kind::Time | Kind::Table | Kind::Undefined)
+            self.is_output(id) && !is_setting && variable.kind != Kind::Table
         };
         let mut shown: Vec<_> = self.variable_ids().filter(is_shown).collect();
         shown.sort_by_key(|&id| self[id].kind == Kind::Constant);

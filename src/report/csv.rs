@@ -3,13 +3,24 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
+use csv::ByteRecord;
+
 use crate::engine::Columns;
-use crate::source::wording::exact;
+use crate::source::wording::{exact, spreadsheet_text};
 
 pub(crate) struct CsvWriter<W: Write> {
     writer: csv::Writer<W>,
     /// Only where there are several runs.
     shared: Option<SharedHeader>,
+    cells: Cells,
+}
+
+/// The text of the first cells of this row and the last. Many values do not change from one to the next.
+#[derive(Default)]
+struct Cells {
+    record: ByteRecord,
+    previous: ByteRecord,
+    values: Vec<Option<f64>>,
 }
 
 struct SharedHeader {
@@ -45,34 +56,24 @@ impl<W: Write> CsvWriter<W> {
     fn with_header(writer: W, header: impl Iterator<Item = impl AsRef<[u8]>>) -> io::Result<Self> {
         let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(writer);
         writer.write_record(header).map_err(to_io)?;
-        Ok(Self { writer, shared: None })
+        Ok(Self { writer, shared: None, cells: Cells::default() })
     }
 
     pub fn begin_run(&mut self, name: &str, columns: &Columns) {
         if let Some(shared) = &mut self.shared {
-            shared.run = as_text(name);
+            shared.run = spreadsheet_text(name);
             shared.places = shared.names.iter().map(|name| columns.position(name)).collect();
         }
     }
 
     pub fn row(&mut self, time: f64, values: impl Iterator<Item = f64>) -> io::Result<()> {
-        let Self { writer, shared } = self;
-        let mut digits = zmij::Buffer::new();
-        if let Some(shared) = shared {
-            writer.write_field(&shared.run).map_err(to_io)?;
-        }
-        let mut write = |value: Option<f64>| {
-            writer.write_field(value.map_or("", |own| exact(own, &mut digits))).map_err(to_io)
+        let Self { writer, shared, cells } = self;
+        let Some(SharedHeader { run, places, .. }) = shared else {
+            return cells.write(writer, None, [time].into_iter().chain(values).map(Some));
         };
-        write(Some(time))?;
-        match shared {
-            None => values.map(Some).try_for_each(write)?,
-            Some(shared) => {
-                let values: Vec<_> = values.collect();
-                shared.places.iter().try_for_each(|place| write(place.map(|own| values[own])))?;
-            }
-        }
-        writer.write_record(None::<&[u8]>).map_err(to_io)
+        let values: Vec<_> = values.collect();
+        let placed = places.iter().map(|place| place.map(|own| values[own]));
+        cells.write(writer, Some(run), [Some(time)].into_iter().chain(placed))
     }
 
     pub fn finish(mut self) -> io::Result<()> {
@@ -80,9 +81,40 @@ impl<W: Write> CsvWriter<W> {
     }
 }
 
-/// Guards text that a spreadsheet would take for the start of a formula.
-fn as_text(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.to_owned() }
+impl Cells {
+    /// A whole record is written fastest, but a row that is wider than this is not held in memory.
+    const MOST: usize = 4096;
+
+    fn write(
+        &mut self,
+        writer: &mut csv::Writer<impl Write>,
+        label: Option<&str>,
+        values: impl Iterator<Item = Option<f64>>,
+    ) -> io::Result<()> {
+        let (mut values, mut digits) = (values.peekable(), zmij::Buffer::new());
+        std::mem::swap(&mut self.record, &mut self.previous);
+        self.record.clear();
+        self.record.extend(label);
+        for (column, value) in values.by_ref().take(Self::MOST).enumerate() {
+            if self.values.get(column) == Some(&value) {
+                self.record.push_field(&self.previous[self.record.len()]);
+                continue;
+            }
+            self.record.push_field(value.map_or("", |own| exact(own, &mut digits)).as_bytes());
+            self.values.resize(self.values.len().max(column + 1), None);
+            self.values[column] = value;
+        }
+        if values.peek().is_none() {
+            return writer.write_byte_record(&self.record).map_err(to_io);
+        }
+        self.record.iter().try_for_each(|cell| writer.write_field(cell)).map_err(to_io)?;
+        values
+            .try_for_each(|value| {
+                writer.write_field(value.map_or("", |own| exact(own, &mut digits)))
+            })
+            .map_err(to_io)?;
+        writer.write_record(None::<&[u8]>).map_err(to_io)
+    }
 }
 
 /// Keeps the kind of an I/O error, so that a closed pipe is still known as one.

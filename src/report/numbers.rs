@@ -1,6 +1,6 @@
 //! Numbers rounded for reading.
 
-use crate::source::wording::round_to_digits;
+use crate::source::rounding::{exponent, round_to_digits};
 
 const DIGITS: i32 = 5;
 
@@ -62,11 +62,6 @@ impl ColumnFormat {
             _ => String::new(),
         }
     }
-}
-
-/// The power of ten of the leading digit.
-pub(super) fn exponent(value: f64) -> i32 {
-    format!("{value:e}").split_once('e').and_then(|(_, power)| power.parse().ok()).unwrap_or(0)
 }
 
 /// 0 for numbers that read well as they are, else a multiple of 3.

@@ -1,7 +1,7 @@
 //! Axes with round ticks.
 
-use super::numbers::{compact, exponent};
-use crate::source::wording::round_to_digits;
+use super::numbers::compact;
+use crate::source::rounding::{exponent, round_steps, round_to_digits};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Scale {
@@ -16,21 +16,10 @@ impl Scale {
         limits: (Option<f64>, Option<f64>),
         intervals: usize,
     ) -> Self {
-        let (least, most) =
-            values.fold((f64::MAX, f64::MIN), |(least, most), own| (own.min(least), own.max(most)));
-        let (mut least, mut most) = match limits {
-            (Some(low), Some(high)) => return Self { low, high },
-            (Some(low), None) => (low, most.max(low)),
-            (None, Some(high)) => (least.min(high), high),
-            (None, None) if least > most => (0.0, 1.0),
-            // A scale that nearly reaches 0 reads better if it does.
-            (None, None) if least > 0.0 && least < 0.3 * most => (0.0, most),
-            (None, None) => (least, most),
-        };
-        if most - least <= 1e-9 * most.abs() {
-            let margin = if most == 0.0 { 1.0 } else { most.abs() / 2.0 };
-            (least, most) = (limits.0.unwrap_or(least - margin), limits.1.unwrap_or(most + margin));
+        if let (Some(low), Some(high)) = limits {
+            return Self { low, high };
         }
+        let (least, most) = Self::extremes(values, limits);
         let count = intervals as f64;
         let around = |step: f64| {
             let low = limits
@@ -49,6 +38,29 @@ impl Scale {
         steps.map(around).find(holds).unwrap_or(Self { low: least, high: most })
     }
 
+    /// Two different values that a scale must reach.
+    pub fn extremes(
+        values: impl Iterator<Item = f64>,
+        limits: (Option<f64>, Option<f64>),
+    ) -> (f64, f64) {
+        let (least, most) =
+            values.fold((f64::MAX, f64::MIN), |(least, most), own| (own.min(least), own.max(most)));
+        let (mut least, mut most) = match limits {
+            (Some(low), Some(high)) => return (low, high),
+            (Some(low), None) => (low, most.max(low)),
+            (None, Some(high)) => (least.min(high), high),
+            (None, None) if least > most => (0.0, 1.0),
+            // A scale that nearly reaches 0 reads better if it does.
+            (None, None) if least > 0.0 && least < 0.3 * most => (0.0, most),
+            (None, None) => (least, most),
+        };
+        if most - least <= 1e-9 * most.abs() {
+            let margin = if most == 0.0 { 1.0 } else { most.abs() / 2.0 };
+            (least, most) = (limits.0.unwrap_or(least - margin), limits.1.unwrap_or(most + margin));
+        }
+        (least, most)
+    }
+
     /// 0 at `low` and 1 at `high`.
     pub fn fraction(self, value: f64) -> f64 {
         (value / 2.0 - self.low / 2.0) / (self.high / 2.0 - self.low / 2.0)
@@ -64,24 +76,15 @@ impl Scale {
 
     /// Round values within the scale, at most `most` intervals apart.
     pub fn ticks(self, most: usize) -> Vec<f64> {
-        let Some(step) =
-            round_steps((self.high - self.low) / most as f64, &[1.0, 2.0, 2.5, 5.0]).next()
-        else {
-            return Vec::new();
-        };
-        let first = (self.low / step - 1e-9).ceil();
-        let ticks = (0..=most).map(|tick| round_to_digits((first + tick as f64) * step, 14) + 0.0);
-        ticks.filter(|&tick| self.fraction(tick) <= 1.0 + 1e-9).collect()
+        let step = round_steps((self.high - self.low) / most as f64, &[1.0, 2.0, 2.5, 5.0]).next();
+        step.map(|step| self.multiples_of(step)).unwrap_or_default()
     }
-}
 
-/// The round numbers from `least` up, through three powers of ten.
-pub(super) fn round_steps(least: f64, leading_digits: &[f64]) -> impl Iterator<Item = f64> {
-    let powers = (0..3).map(move |more| libm::exp10(f64::from(exponent(least) + more)));
-    let steps = powers.flat_map(move |power| {
-        leading_digits.iter().map(move |digits| round_to_digits(digits * power, 14))
-    });
-    steps.filter(move |&step| step >= least * (1.0 - 1e-9) && step > 0.0)
+    pub fn multiples_of(self, step: f64) -> Vec<f64> {
+        let first = (self.low.min(self.high) / step - 1e-9).ceil();
+        let ticks = (0..50).map(|tick| round_to_digits((first + f64::from(tick)) * step, 14) + 0.0);
+        ticks.take_while(|&tick| (-1e-9..=1.0 + 1e-9).contains(&self.fraction(tick))).collect()
+    }
 }
 
 #[cfg(test)]

@@ -99,6 +99,30 @@ impl DataTable {
         }
     }
 
+    pub fn titles(&self) -> Vec<&str> {
+        self.header.cells.iter().take(self.header.width()).collect()
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn text(&self, row: usize, column: usize) -> &str {
+        self.rows[row].cell(column)
+    }
+
+    /// A cell of another tool's results, where NaN and infinity are values and not gaps.
+    pub fn result(&self, row: usize, column: usize) -> Result<Option<f64>, Diagnostic> {
+        match self.text(row, column).parse::<f64>() {
+            Ok(value) if !value.is_finite() => Ok(Some(value)),
+            _ => self.number(&self.rows[row], column),
+        }
+    }
+
+    pub fn required_at(&self, row: usize, column: usize) -> Result<f64, Diagnostic> {
+        self.required(&self.rows[row], column)
+    }
+
     fn required(&self, row: &Row, column: usize) -> Result<f64, Diagnostic> {
         self.number(row, column)?.ok_or_else(|| self.fault(row, column, "has no value"))
     }
@@ -173,6 +197,11 @@ fn rows(file: FileId, sources: &Sources, delimiter: u8) -> Vec<Row> {
 
 /// Titles may stand above the header, so it is the last row of words before the numbers.
 fn header_position(rows: &[Row]) -> Option<usize> {
+    if let Some(own_format) =
+        rows.iter().position(|row| row.cell(0) == "RUN" && row.cell(1) == "TIME")
+    {
+        return Some(own_format);
+    }
     let first_data = rows.iter().position(|row| numerals::is_numeric(row.cell(0)));
     let above = &rows[..first_data.unwrap_or(rows.len())];
     let width = rows.get(first_data.unwrap_or(rows.len().saturating_sub(1)))?.width();
@@ -185,7 +214,8 @@ fn header_position(rows: &[Row]) -> Option<usize> {
     .or_else(|| above.len().checked_sub(1))
 }
 
-fn as_name(title: &str) -> String {
+/// A title as a variable's name would be written: `Live births` becomes `LIVE_BIRTHS`.
+pub(crate) fn as_name(title: &str) -> String {
     let words = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("_").to_uppercase()
 }

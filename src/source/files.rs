@@ -50,6 +50,18 @@ impl Sources {
         &self[span.file].text[span.range()]
     }
 
+    /// `file:line`
+    pub fn line_of(&self, span: Span) -> String {
+        format!("{}:{}", self[span.file].origin, self[span.file].position(span.start).0)
+    }
+
+    /// A statement as it was typed, after the type of the card that it starts on.
+    pub fn card_text(&self, span: Span) -> String {
+        let before = &self[span.file].text[..span.start as usize];
+        let card_type = before.rsplit('\n').next().and_then(|line| line.split_whitespace().next());
+        format!("{} {}", card_type.unwrap_or_default(), self.text(span)).trim().to_owned()
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
         self.0.iter().map(Arc::as_ref)
     }

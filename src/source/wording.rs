@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use super::rounding::round_to_digits;
+
 /// The known name that `typed` is most likely a slip for.
 pub(crate) fn closest<'a>(
     typed: &str,
@@ -49,6 +51,11 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// Guards text that a spreadsheet would take for the start of a formula.
+pub(crate) fn spreadsheet_text(text: &str) -> String {
+    if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.to_owned() }
+}
+
 /// The shortest digits that read back to the same value.
 pub(crate) fn exact(value: f64, buffer: &mut zmij::Buffer) -> &str {
     if value == 0.0 {
@@ -63,10 +70,6 @@ pub(crate) fn number(value: f64) -> String {
     exact(round_to_digits(value, 10), &mut zmij::Buffer::new())
         .replace("inf", "infinity")
         .replace("e+", "e")
-}
-
-pub(crate) fn round_to_digits(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 #[cfg(test)]

@@ -1,12 +1,13 @@
 //! Finds where a statement stops and its description starts.
 
-use super::tokens::{Letters, Lexeme, Token, bracket, has_time_suffix, lex};
+use super::tokens::{Letters, Lexeme, Token, bracket, has_time_suffix, lex, time_prefix};
 
 /// What kind of statement is being read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Layout {
     Equation,
     Constants,
+    Check,
     List,
     Plot,
 }
@@ -15,6 +16,7 @@ pub(super) enum Layout {
 pub(super) struct Scanner {
     layout: Layout,
     depth: usize,
+    has_begun: bool,
     has_equals: bool,
     last: Last,
 }
@@ -41,7 +43,7 @@ pub(super) struct Cut {
 
 impl Scanner {
     pub fn new(layout: Layout) -> Self {
-        Self { layout, depth: 0, has_equals: false, last: Last::Operator }
+        Self { layout, depth: 0, has_begun: false, has_equals: false, last: Last::Operator }
     }
 
     pub fn is_complete(&self) -> bool {
@@ -67,11 +69,19 @@ impl Scanner {
             needs_blank_before: self.last == Last::LogicWord,
             runs_on: caret.is_some(),
         };
+        let prefix =
+            if self.layout == Layout::Check && !self.has_begun { time_prefix(&lexemes) } else { 0 };
+        self.has_begun = true;
         for (place, lexeme) in lexemes.iter().enumerate() {
             let rest = &lexemes[place..];
             let next = rest.get(1).map(|next| next.token).or(beyond);
             let splits_name = place == 0 && self.last == Last::Name;
-            let logic = lexeme.token.as_logic(self.after_operand(), next).filter(|_| !splits_name);
+            let is_keyword = place < prefix
+                || (self.layout == Layout::Check && lexeme.token.is_within(self.after_operand()));
+            let logic = is_keyword
+                .then_some(Token::Within)
+                .or(lexeme.token.as_logic(self.after_operand(), next))
+                .filter(|_| !splits_name);
             let gap = &text[cut.statement_end..lexeme.range.start];
             if place > 0 && !gap.is_empty() && self.stops_at(gap, rest, logic, next_line) {
                 return Cut { remark_start: Some(lexeme.range.start), runs_on: false, ..cut };
@@ -103,6 +113,8 @@ impl Scanner {
             return precedes_continuation();
         }
         match first {
+            _ if logic.is_some() && self.layout == Layout::Check => false,
+            Token::Percent => self.layout != Layout::Check,
             _ if logic.is_some() => {
                 self.is_complete() && (self.layout != Layout::Equation || looks_like_prose())
             }
@@ -124,7 +136,7 @@ impl Scanner {
         self.last = match token {
             Token::Close if closes_column_number => Last::Operator,
             Token::Equals => Last::Equals,
-            Token::And | Token::Or | Token::Not => Last::LogicWord,
+            Token::And | Token::Or | Token::Not | Token::Within => Last::LogicWord,
             Token::Name(_) => Last::Name,
             other if other.ends_operand() => Last::OtherOperand,
             _ => Last::Operator,
@@ -176,9 +188,9 @@ pub(crate) fn reads_as_code(
     };
     let all_known = |part: &[Lexeme]| {
         part.iter().any(|lexeme| matches!(lexeme.token, Token::Name(_) | Token::Number(_)))
-            && part
-                .last()
-                .is_some_and(|last| last.token.ends_operand() && last.token != Token::Stray)
+            && part.last().is_some_and(|last| {
+                last.token.ends_operand() && !matches!(last.token, Token::Stray | Token::Percent)
+            })
             && part.iter().enumerate().all(|(place, lexeme)| match lexeme.token {
                 Token::Name(name) => {
                     let is_called =
@@ -188,7 +200,7 @@ pub(crate) fn reads_as_code(
                         || is_exponent(name)
                 }
                 Token::Stray => remark[lexeme.range.clone()]
-                    .starts_with(['×', '÷', '·', '%', '!', '≥', '≤', '≠', '&', '|']),
+                    .starts_with(['×', '÷', '·', '!', '≥', '≤', '≠', '&', '|']),
                 other => !matches!(other, Token::Text(_)),
             })
     };

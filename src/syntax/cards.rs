@@ -12,6 +12,7 @@ pub(crate) enum CardType {
     Definitions(Role, Lifetime),
     Output(OutputKind),
     For,
+    Check,
     Macro,
     Intrn,
     Mend,
@@ -42,6 +43,7 @@ pub(super) const CARD_TYPES: &[(&str, CardType)] = {
         ("PLOT", Output(OutputKind::Plot)),
         ("SAVE", Output(OutputKind::Save)),
         ("FOR", For),
+        ("CHECK", Check),
         ("MACRO", Macro),
         ("INTRN", Intrn),
         ("MEND", Mend),
@@ -250,6 +252,7 @@ impl CardType {
             Self::Definitions(Role::Constant | Role::Integer | Role::Table, _) | Self::For => {
                 Some(Layout::Constants)
             }
+            Self::Check => Some(Layout::Check),
             Self::Definitions(..) => Some(Layout::Equation),
             Self::Output(OutputKind::Plot) => Some(Layout::Plot),
             Self::Output(_) | Self::Macro | Self::Intrn => Some(Layout::List),

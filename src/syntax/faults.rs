@@ -63,7 +63,8 @@ fn in_lexeme(card: &RawCard, lexeme: &Lexeme) -> Option<Diagnostic> {
         Token::Stray if typed.starts_with('"') => Some(
             Diagnostic::error("This quotation mark is never closed.").at(span(), "opened here"),
         ),
-        Token::Stray => {
+        Token::Percent if card.card_type == CardType::Check => None,
+        Token::Stray | Token::Percent => {
             let fault = Diagnostic::error(format!("The character {typed} has no meaning here."))
                 .at(span(), "unexpected");
             Some(match typed {
@@ -212,6 +213,7 @@ fn example(card_type: CardType) -> Option<&'static str> {
         CardType::Definitions(Role::Table, _) => "T EFFECT=0/.5/1",
         CardType::Output(OutputKind::Print) => "PRINT POP,BIRTHS",
         CardType::Output(OutputKind::Plot) => "PLOT POP=P(0,1000)/BIRTHS=B,DEATHS=D",
+        CardType::Check => "CHECK POP.K>=0 or CHECK AT 1970 POP.K=3.6E9 WITHIN 2%",
         CardType::For => "FOR AGE=1,3 or FOR AGE=1,3=YOUNG,ADULT,OLD",
         CardType::Macro => "MACRO NAME(FIRST,SECOND)",
         _ => return None,

@@ -119,6 +119,7 @@ fn run_parser<'a>(
             };
             Statement::Definitions { role, scope, definitions }
         }
+        CardType::Check => Statement::Check(grammar::CheckParser::new().parse(file, tokens)?),
         CardType::For => Statement::Indices(grammar::IndicesParser::new().parse(file, tokens)?),
         CardType::Output(kind @ OutputKind::Plot) => {
             Statement::Output(kind, grammar::PlotParser::new().parse(file, tokens)?)
@@ -144,6 +145,7 @@ fn salvage(raw: &RawCard, sources: &Sources) -> Statement {
     let (role, scope) = match raw.card_type {
         CardType::Definitions(role, scope) => (role, scope),
         CardType::Output(kind) => return Statement::Output(kind, Vec::new()),
+        CardType::Check => return Statement::Unreadable(Vec::new()),
         CardType::Unknown => {
             let defines = |&place: &usize| stream::starts_definition(&lexemes[place..]);
             let targets = (0..lexemes.len()).filter(defines).filter_map(|at| name(&lexemes[at]));

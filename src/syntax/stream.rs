@@ -1,7 +1,7 @@
 //! Prepares a statement's tokens for the parser, adding those that only context reveals.
 
 use super::cards::{CardType, RawCard};
-use super::tokens::{Letters, Lexeme, Token, bracket, has_time_suffix, lex};
+use super::tokens::{Letters, Lexeme, Token, bracket, has_time_suffix, lex, time_prefix};
 use super::tree::{OutputKind, Role};
 
 /// A token between its two positions in the file.
@@ -16,13 +16,25 @@ pub(super) fn lexemes(card: &RawCard) -> Vec<Lexeme<'_>> {
 pub(super) fn tokens<'a>(card: &RawCard, lexemes: &[Lexeme<'a>]) -> Vec<Located<'a>> {
     let mut tokens: Vec<Located> = Vec::with_capacity(lexemes.len());
     let (mut depth, mut on_right_side) = (0, false);
-    let has_expressions = matches!(card.card_type, CardType::Definitions(..) | CardType::For);
+    let has_expressions =
+        matches!(card.card_type, CardType::Definitions(..) | CardType::For | CardType::Check);
+    let is_check = card.card_type == CardType::Check;
+    let prefix = if is_check { time_prefix(lexemes) } else { 0 };
     for (place, lexeme) in lexemes.iter().enumerate() {
         let span = card.text.span(lexeme.range.clone()).range();
         let rest = &lexemes[place + 1..];
         let mut token = lexeme.token;
+        if is_check && place == prefix {
+            on_right_side = true;
+            tokens.push((span.start, Token::Separator, span.end));
+        } else if place == 0 && is_check {
+            token = Token::At;
+        }
         if on_right_side && let Some(&(_, previous, _)) = tokens.last() {
-            let after_blank = lexemes[place - 1].range.end < lexeme.range.start;
+            if is_check && token.is_within(previous.ends_operand()) {
+                token = Token::Within;
+            }
+            let after_blank = lexemes[place.saturating_sub(1)].range.end < lexeme.range.start;
             let next = rest.first().map(|next| next.token);
             token = token.as_logic(previous.ends_operand(), next).unwrap_or(token);
             let multiplies = match (previous, token) {

@@ -45,6 +45,8 @@ pub(crate) enum Token<'a> {
     Greater,
     #[token(">=")]
     GreaterOrEqual,
+    #[token("%")]
+    Percent,
     #[token("#")]
     Comment,
 
@@ -52,6 +54,8 @@ pub(crate) enum Token<'a> {
     And,
     Or,
     Not,
+    At,
+    Within,
     /// The multiplication in `(A)(B)`.
     Beside,
     /// The `/` or `,` between two definitions on a card.
@@ -105,7 +109,10 @@ pub(super) fn lex(text: &str, letters: Letters) -> Vec<Lexeme<'_>> {
 impl Token<'_> {
     pub fn ends_operand(self) -> bool {
         use Token::*;
-        matches!(self, Name(_) | Number(_) | Suffix(_) | Text(_) | Close | Letter(_) | Stray)
+        matches!(
+            self,
+            Name(_) | Number(_) | Suffix(_) | Text(_) | Close | Letter(_) | Percent | Stray
+        )
     }
 
     pub fn starts_operand(self) -> bool {
@@ -126,6 +133,22 @@ impl Token<'_> {
             false if next.starts_operand() && is("NOT") => Some(Self::Not),
             _ => None,
         }
+    }
+
+    /// Whether this is the `WITHIN` of a `CHECK` card.
+    pub fn is_within(self, after_operand: bool) -> bool {
+        after_operand && matches!(self, Self::Name(word) if word.eq_ignore_ascii_case("WITHIN"))
+    }
+}
+
+/// How many lexemes the `AT 1970` at the start of a `CHECK` card takes: a name, or a signed number.
+pub(super) fn time_prefix(lexemes: &[Lexeme]) -> usize {
+    let tokens: Vec<_> = lexemes.iter().take(4).map(|lexeme| lexeme.token).collect();
+    match tokens[..] {
+        [Token::Name(word), ..] if !word.eq_ignore_ascii_case("AT") => 0,
+        [Token::Name(_), Token::Name(_) | Token::Number(_), ..] => 2,
+        [Token::Name(_), Token::Minus, Token::Number(_), next] if next.starts_operand() => 3,
+        _ => 0,
     }
 }
 

@@ -32,6 +32,7 @@ pub(crate) enum Statement {
     },
     Indices(Vec<IndexDefinition>),
     Output(OutputKind, Vec<OutputItem>),
+    Check(Check),
     Run(String),
     Edit(String),
     Include(String),
@@ -82,6 +83,15 @@ pub(crate) enum Value {
     Input(usize),
     /// The card has a fault. These are the names on it.
     Unreadable(Vec<Name>),
+}
+
+/// `AT 1970 POP.K=3.6E9 WITHIN 2%`, of which only the test is required.
+#[derive(Debug)]
+pub(crate) struct Check {
+    pub time: Option<Expression>,
+    pub test: Expression,
+    /// With whether it is in percent.
+    pub tolerance: Option<(Expression, bool)>,
 }
 
 /// `AGE=1,3=YOUNG,ADULT,OLD` on a `FOR` card.
@@ -202,6 +212,13 @@ impl Role {
     /// Whether the value is settled before the first step.
     pub fn is_fixed(self) -> bool {
         matches!(self, Self::Initial | Self::Constant | Self::Integer | Self::Table)
+    }
+}
+
+impl Operator {
+    pub fn compares(self) -> bool {
+        use Operator::*;
+        matches!(self, Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual)
     }
 }
 

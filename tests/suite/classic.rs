@@ -2,7 +2,7 @@
 
 use dynsim::{Method, Model};
 
-use crate::support::{Folder, assert_near, last, series, simulate};
+use crate::support::{Finished, Folder, assert_near, last, series, simulate};
 
 /// The retail store of Pugh's DYNAMO User's Manual (1963), in that manual's notation.
 const RETAIL_STORE: &str = "\
@@ -39,71 +39,31 @@ fn the_retail_store_gives_the_figures_printed_in_1963() {
     }
 }
 
+#[test]
+fn the_library_passes_its_checks_and_snapshots() {
+    let finished = Finished::from(
+        Folder::with(&[])
+            .command("test models")
+            .current_dir(env!("CARGO_MANIFEST_DIR"))
+            .output()
+            .unwrap(),
+    );
+    assert!(
+        finished.status == 0 && !finished.out.contains("stale"),
+        "{}{}",
+        finished.out,
+        finished.messages
+    );
+}
+
 /// Values, to ten digits, from an implementation of the language that shares no code with this one.
 #[track_caller]
 fn check(model: &str, name: &str, runs: &[(&str, f64, f64)]) {
     let model = Model::load(model).unwrap();
     for &(run, time, expected) in runs {
         let results = model.run(run).unwrap().variables([name]).at([time]).simulate().unwrap();
-        assert!(results.warnings().is_empty(), "{:?}", results.warnings());
         assert_near(last(&results, name), expected, 1e-9 * expected);
     }
-}
-
-#[test]
-fn world2() {
-    check("world2", "P", &[("1", 2100.0, 3699743304.0)]);
-}
-
-#[test]
-fn world3() {
-    check(
-        "world3",
-        "POP",
-        &[
-            ("standard", 2100.0, 3992412925.0),
-            ("double-resources", 2100.0, 3915710798.0),
-            ("tenfold-resources", 2100.0, 2880116600.0),
-            ("farm-allocation", 2100.0, 4465996816.0),
-            ("longer-capital-life", 2100.0, 3104259125.0),
-            ("longer-life-lower-yield", 2100.0, 4384404573.0),
-            ("exploration", 2100.0, 3047703678.0),
-            ("recycling", 2100.0, 2880116600.0),
-            ("air-pollution-control", 2100.0, 2880116600.0),
-            ("pollution-control", 2100.0, 10639120810.0),
-            ("higher-yields", 2100.0, 8126344899.0),
-            ("land-protection", 2100.0, 12037090400.0),
-            ("exponential-technology", 2040.0, 10506639000.0),
-            ("adaptive-technology", 2100.0, 12263546030.0),
-            ("adaptive-capped", 2100.0, 7035120938.0),
-            ("adaptive-with-costs", 2100.0, 10057680230.0),
-            ("adaptive-with-delays", 2100.0, 8209018655.0),
-            ("growth-bias", 2100.0, 10192187830.0),
-            ("two-children", 2100.0, 2400759191.0),
-            ("capital-lifetimes", 2100.0, 3996070015.0),
-            ("food-and-services", 2100.0, 5557644063.0),
-            ("population-and-output", 2100.0, 3254077363.0),
-            ("equilibrium-discrete", 2100.0, 5497333621.0),
-            ("equilibrium-adaptive", 2100.0, 4993210215.0),
-            ("policies-in-2000", 2100.0, 5837808567.0),
-        ],
-    );
-}
-
-#[test]
-fn urban() {
-    check(
-        "urban",
-        "U",
-        &[
-            ("growth", 250.0, 377233.0406),
-            ("job-program", 300.0, 416721.3479),
-            ("training-program", 300.0, 381932.7661),
-            ("tax-subsidy", 300.0, 407043.2844),
-            ("low-cost-housing", 300.0, 372830.8352),
-            ("revival", 300.0, 334745.9545),
-        ],
-    );
 }
 
 #[test]

@@ -42,7 +42,11 @@ fn check_call(folder: &Folder, call: &str) {
     let (words, expected) = call.split_once('\n').unwrap();
     let finished = folder.dynsim(words);
     let said = format!("{}{}", finished.out, finished.messages);
-    assert_eq!(finished.status, i32::from(expected.contains("Error")), "dynsim {words}\n{said}");
+    assert_eq!(
+        finished.status,
+        i32::from(expected.contains("Error") || expected.contains("FAIL")),
+        "dynsim {words}\n{said}"
+    );
     let squeezed = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
     for line in expected.lines().map(squeezed).filter(|line| line != "…") {
         assert!(

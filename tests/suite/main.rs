@@ -3,8 +3,10 @@
 mod api;
 mod arrays;
 mod cards;
+mod charts;
 mod classic;
 mod command_line;
+mod comparing;
 mod data;
 mod delays;
 mod docs;
@@ -15,4 +17,6 @@ mod methods;
 mod pde;
 mod population;
 mod runs;
+mod snapshots;
 mod support;
+mod watching;

@@ -198,6 +198,15 @@ impl<'a> Resolver<'a> {
         let variable = pattern.variable;
         self.grow(variable, region(&subscripts, &scope.axes), entry)?;
         for (subscript, dimension) in entry.subscripts.iter().zip(subscripts.len() - own_count..) {
+            if let (Some(index), Some(axis)) =
+                (subscript.as_name(), subscripts[dimension].as_axis())
+            {
+                let (widest, length) =
+                    (&mut self.system[variable].shape.indices[dimension], scope.axes[axis].len());
+                if length > widest.1 && !index.text.starts_with('$') {
+                    *widest = (index.text.clone(), length);
+                }
+            }
             if let Some(names) = self.element_names(subscript, &scope) {
                 self.system[variable].shape.names[dimension].get_or_insert(names);
             }

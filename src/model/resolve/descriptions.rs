@@ -87,7 +87,7 @@ impl Resolver<'_> {
 }
 
 /// The text after the statement, else the `NOTE` below it. A final bracket is the unit.
-fn description_and_unit(card: &Card) -> (String, String) {
+pub(super) fn description_and_unit(card: &Card) -> (String, String) {
     let remarks = card.remarks.iter().flat_map(|remark| remark.text.split_whitespace());
     let words: Vec<_> = if card.remarks.is_empty() {
         card.note.split_whitespace().collect()

@@ -8,7 +8,7 @@ use super::macros::Bound;
 use super::scope::{Pattern, Scope};
 use super::{Attempt, Resolver};
 use crate::model::equation::{Equation, EquationId, Read, Reduction, Term, TermId};
-use crate::model::operation::{Operation, scramble};
+use crate::model::operation::{Operation, mix_text};
 use crate::model::shape::{Affine, Shape};
 use crate::model::system::{Kind, Variable, VariableId, Visibility};
 use crate::source::{Diagnostic, Span};
@@ -47,13 +47,9 @@ impl Site {
             None => Self { scope, role, owner: declaration.variable, stream: 0, in_branch: false },
         };
         let name = &resolver.system[declaration.variable].name;
-        site.stream = branch_stream(site.stream, name, u64::from(role == Role::Initial));
+        site.stream = mix_text(site.stream, name, u64::from(role == Role::Initial));
         site
     }
-}
-
-fn branch_stream(stream: u64, name: &str, ordinal: u64) -> u64 {
-    name.bytes().map(u64::from).chain([ordinal]).fold(stream, |hash, part| scramble(hash ^ part))
 }
 
 impl<'r, 'a> Writer<'r, 'a> {
@@ -328,7 +324,7 @@ impl<'r, 'a> Writer<'r, 'a> {
     pub fn site_within(&mut self, name: &'a str) -> Site {
         let ordinal = self.calls_so_far.entry(name).or_default();
         *ordinal += 1;
-        Site { stream: branch_stream(self.site.stream, name, *ordinal), ..self.site.clone() }
+        Site { stream: mix_text(self.site.stream, name, *ordinal), ..self.site.clone() }
     }
 
     pub fn or_zero(&mut self, written: Attempt<TermId>) -> TermId {

@@ -1,12 +1,12 @@
 //! `FOR` cards, and the subscripts that are written with their indices.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::scope::Scope;
 use super::{Attempt, Resolver};
-use crate::model::shape::{Affine, ElementNames, Extent};
+use crate::model::shape::{Affine, ElementNames, Extent, Shape};
 use crate::source::{Diagnostic, limits, wording};
 use crate::syntax::tree::{Card, Expression, Form, IndexDefinition, Name, Operator, Statement};
 
@@ -77,6 +77,25 @@ impl<'a> Resolver<'a> {
                         .at(element.span, format!("here it is element {value}"));
                     self.report(fault, scope.call);
                 }
+            }
+        }
+    }
+
+    /// Where no one card spans a dimension, it takes the name of the first index that would.
+    pub fn name_dimensions(&mut self) {
+        let global = self.indices.iter().filter(|index| index.scope.call.is_none());
+        let spans: HashMap<_, _> = global
+            .rev()
+            .filter_map(|index| Some((index.extent??, &index.definition.name.text)))
+            .collect();
+        for Shape { extents, indices, .. } in
+            self.system.variables.iter_mut().map(|variable| &mut variable.shape)
+        {
+            for (extent, index) in
+                extents.iter().zip(indices).filter(|(extent, index)| index.1 < extent.len())
+            {
+                *index =
+                    spans.get(extent).map_or(index.clone(), |&name| (name.clone(), extent.len()));
             }
         }
     }

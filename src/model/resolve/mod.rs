@@ -6,6 +6,7 @@
 
 mod assemble;
 mod calls;
+mod checks;
 mod constants;
 mod controls;
 mod data;
@@ -106,12 +107,16 @@ pub(super) fn resolve<'a>(
     resolver.read_cards(recipe, prelude);
     resolver.declare_all(&entries);
     resolver.write_all();
+    resolver.resolve_checks(recipe);
+    resolver.write_all();
+    resolver.check_indices();
     resolver.apply_shifts();
     resolver.resolve_controls(recipe, request);
     resolver.resolve_outputs(recipe);
     resolver.check_mentions();
     resolver.check_additions(&entries, recipe);
     resolver.describe(recipe);
+    resolver.name_dimensions();
     resolver.assemble();
     resolver.settle_lags();
     resolver.check_controls(recipe);
@@ -148,7 +153,7 @@ impl<'a> Resolver<'a> {
             } else if let Some(sum) = self.sums.pop_front() {
                 self.write_sum(sum);
             } else {
-                return self.check_indices();
+                return;
             }
         }
     }

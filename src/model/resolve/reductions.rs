@@ -111,6 +111,18 @@ impl<'a> Writer<'_, 'a> {
     /// `SUM` runs over its stars, and over the indices that have no value outside it.
     fn sum(&mut self, call: &'a Reference) -> Attempt<TermId> {
         let summand = &call.arguments()[0];
+        if !self.spread_over(summand)? {
+            let fault = Diagnostic::error("This sum has nothing to run over.")
+                .at(summand.span, "one value");
+            return Err(Some(
+                fault.hint("Write * for the subscript to sum over, as in SUM(POP.K(*))."),
+            ));
+        }
+        Ok(self.expression(summand))
+    }
+
+    /// Adds an axis for each star and free index in an expression. False if it plainly has none.
+    pub fn spread_over(&mut self, summand: &'a Expression) -> Attempt<bool> {
         let mut scope = Scope { stars: Vec::new(), ..Scope::clone(&self.site.scope) };
         self.resolver
             .bind_indices(summand, &mut scope, &|scope, index| scope.axis_of(index).is_none())?;
@@ -120,7 +132,7 @@ impl<'a> Writer<'_, 'a> {
         if let Some((lengths, span)) = known.next() {
             if let Some((other, other_span)) = known.find(|(other, _)| other != lengths) {
                 let size = |lengths: &[usize]| format!("{} elements", wording::list(lengths, "by"));
-                let fault = Diagnostic::error("The arrays in this sum differ in shape.");
+                let fault = Diagnostic::error("The arrays in this expression differ in shape.");
                 return Err(Some(fault.at(*other_span, size(other)).at(*span, size(lengths))));
             }
             for &length in lengths {
@@ -128,15 +140,10 @@ impl<'a> Writer<'_, 'a> {
                 scope.add_axis(Extent { first: 0, last: length as i64 - 1 }, None);
             }
         }
-        if rows.is_empty() && scope.axes.len() == self.site.scope.axes.len() && !scope.is_muted {
-            let fault = Diagnostic::error("This sum has nothing to run over.")
-                .at(summand.span, "one value");
-            return Err(Some(
-                fault.hint("Write * for the subscript to sum over, as in SUM(POP.K(*))."),
-            ));
-        }
+        let has_axes =
+            !rows.is_empty() || scope.axes.len() > self.site.scope.axes.len() || scope.is_muted;
         self.site.scope = Rc::new(scope);
-        Ok(self.expression(summand))
+        Ok(has_axes)
     }
 
     /// `SUMV`, `PRDV` and `SCLPRD`. A range of varying length runs over the whole row, with the

@@ -4,9 +4,8 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::{Screen, caption, chart, summary, table};
-use crate::engine::{Cadence, Columns, Recording, Sampling, Simulator};
-use crate::model::{Curve, Kind, PlotScale, PrintColumn, Selection, System, VariableId};
-use crate::report::scale::round_steps;
+use crate::engine::{Cadence, Columns, Recording, Sampling, Survey};
+use crate::model::{Curve, Kind, PlotScale, PrintColumn, Selection, System};
 use crate::source::Diagnostic;
 use crate::source::limits::Limits;
 
@@ -52,13 +51,6 @@ enum Period {
     Fixed(f64),
     /// At this place in a row of outputs.
     Computed(usize),
-}
-
-/// What can be learnt of a run before it is shown.
-struct Survey {
-    duration: f64,
-    /// Whether `PRTPER` and `PLTPER` are ever above 0, and their values if they never change.
-    periods: [(bool, Option<f64>); 2],
 }
 
 impl Page {
@@ -108,7 +100,7 @@ impl Page {
                 (is_on, _)
                     if !is_on || !follows_cards || system[variable].kind == Kind::Undefined =>
                 {
-                    Period::Fixed(round_period(survey.duration / rows, system.dt))
+                    Period::Fixed(Cadence::round_period(survey.duration / rows, system.dt))
                 }
                 (_, Some(period)) => {
                     page.warnings.extend(Cadence::off_grid(
@@ -267,33 +259,6 @@ impl Content {
     }
 }
 
-impl Survey {
-    /// Simulates only what the length and the periods need, and only if any of them can change.
-    fn take(system: &Arc<System>, limits: Limits) -> Result<Self, Diagnostic> {
-        let defined = |control: VariableId| {
-            if system[control].kind == Kind::Undefined { System::DT } else { control }
-        };
-        let controls =
-            [System::PRTPER, System::PLTPER].map(|control| system.whole(defined(control)));
-        let simulator = Simulator::new(Arc::clone(system), &controls, Sampling::EveryStep, limits)?;
-        let mut periods =
-            [0, 1].map(|own| simulator.fixed_output(own)).map(|fixed| (fixed > Some(0.0), fixed));
-        let mut end = simulator.length().unwrap_or(system.start_time);
-        if simulator.length().is_none() || periods.iter().any(|(_, fixed)| fixed.is_none()) {
-            // A fault here comes again in the run itself, and is reported there.
-            simulator.run(&[], &mut |_, time, values: &[f64]| {
-                end = time;
-                periods
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|((is_on, _), &period)| *is_on |= period > 0.0);
-                ControlFlow::Continue(())
-            });
-        }
-        Ok(Self { duration: end - system.start_time, periods })
-    }
-}
-
 /// For a model that asks for nothing: its variables in brief, levels first, and a chart of those.
 fn overview(system: &System) -> [Content; 2] {
     let mut chosen =
@@ -331,14 +296,6 @@ fn default_chart(system: &System, mut selections: Vec<Selection>) -> Content {
 fn summed(selections: &[Selection], values: &[f64]) -> Vec<f64> {
     let mut values = values.iter();
     selections.iter().map(|selection| values.by_ref().take(selection.len()).sum()).collect()
-}
-
-/// A round period of at least `least` that falls on steps.
-fn round_period(least: f64, dt: f64) -> f64 {
-    let on_grid =
-        |period: &f64| Cadence::off_grid("", *period, dt).is_none() && *period <= 3.0 * least;
-    let round = round_steps(least, &[1.0, 2.0, 5.0]).find(on_grid).filter(|_| least > dt);
-    round.unwrap_or((least / dt).ceil().max(1.0) * dt)
 }
 
 fn left_out(count: usize, screen: Screen) -> String {
