@@ -3,31 +3,39 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use csv::ByteRecord;
-
 use crate::engine::Columns;
 use crate::source::wording::{exact, spreadsheet_text};
 
+const BUFFER_BYTES: usize = 1 << 16;
+
 pub(crate) struct CsvWriter<W: Write> {
-    writer: csv::Writer<W>,
+    writer: W,
+    lines: NumberLines,
     /// Only where there are several runs.
     shared: Option<SharedHeader>,
-    cells: Cells,
-}
-
-/// The text of the first cells of this row and the last. Many values do not change from one to the next.
-#[derive(Default)]
-struct Cells {
-    record: ByteRecord,
-    previous: ByteRecord,
-    values: Vec<Option<f64>>,
 }
 
 struct SharedHeader {
     names: Vec<String>,
-    run: String,
+    /// The present run's cell, with its comma.
+    run: Vec<u8>,
     /// Where each name is in the present run's rows. A rerun may lack a variable.
     places: Vec<Option<usize>>,
+}
+
+/// Rows of numbers as text. They need no quoting, so they bypass the `csv` crate's scan for it.
+#[derive(Default)]
+struct NumberLines {
+    pub text: Vec<u8>,
+    /// The first columns of the row before. Many values do not change from one row to the next.
+    previous: Vec<Cell>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    value: Option<f64>,
+    len: u8,
+    digits: [u8; 24],
 }
 
 impl<W: Write> CsvWriter<W> {
@@ -47,74 +55,94 @@ impl<W: Write> CsvWriter<W> {
             writer,
             ["RUN", "TIME"].into_iter().chain(names.iter().map(String::as_str)),
         )?;
-        Ok(Self {
-            shared: Some(SharedHeader { names, run: String::new(), places: Vec::new() }),
-            ..started
-        })
+        let shared = SharedHeader { names, run: Vec::new(), places: Vec::new() };
+        Ok(Self { shared: Some(shared), ..started })
     }
 
-    fn with_header(writer: W, header: impl Iterator<Item = impl AsRef<[u8]>>) -> io::Result<Self> {
-        let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(writer);
-        writer.write_record(header).map_err(to_io)?;
-        Ok(Self { writer, shared: None, cells: Cells::default() })
+    fn with_header(
+        mut writer: W,
+        header: impl Iterator<Item = impl AsRef<[u8]>>,
+    ) -> io::Result<Self> {
+        write_text_row(&mut writer, header)?;
+        Ok(Self { writer, shared: None, lines: NumberLines::default() })
     }
 
     pub fn begin_run(&mut self, name: &str, columns: &Columns) {
         if let Some(shared) = &mut self.shared {
-            shared.run = spreadsheet_text(name);
+            shared.run.clear();
+            _ = write_text_row(&mut shared.run, [&spreadsheet_text(name), ""]);
+            shared.run.pop();
             shared.places = shared.names.iter().map(|name| columns.position(name)).collect();
         }
     }
 
     pub fn row(&mut self, time: f64, values: impl Iterator<Item = f64>) -> io::Result<()> {
-        let Self { writer, shared, cells } = self;
-        let Some(SharedHeader { run, places, .. }) = shared else {
-            return cells.write(writer, None, [time].into_iter().chain(values).map(Some));
+        let Some(SharedHeader { run, places, .. }) = &self.shared else {
+            return self.cells(time, values.map(Some));
         };
+        self.lines.text.extend(run);
         let values: Vec<_> = values.collect();
-        let placed = places.iter().map(|place| place.map(|own| values[own]));
-        cells.write(writer, Some(run), [Some(time)].into_iter().chain(placed))
+        let placed: Vec<_> = places.iter().map(|place| place.map(|own| values[own])).collect();
+        self.cells(time, placed.into_iter())
+    }
+
+    fn cells(&mut self, time: f64, values: impl Iterator<Item = Option<f64>>) -> io::Result<()> {
+        (0..).zip([Some(time)].into_iter().chain(values)).try_for_each(|(column, value)| {
+            if self.lines.text.len() >= BUFFER_BYTES {
+                self.writer.write_all(&self.lines.text)?;
+                self.lines.text.clear();
+            }
+            self.lines.push(column, value);
+            io::Result::Ok(())
+        })?;
+        self.lines.end_row();
+        Ok(())
     }
 
     pub fn finish(mut self) -> io::Result<()> {
+        self.writer.write_all(&self.lines.text)?;
         self.writer.flush()
     }
 }
 
-impl Cells {
-    /// A whole record is written fastest, but a row that is wider than this is not held in memory.
-    const MOST: usize = 4096;
+impl NumberLines {
+    const REMEMBERED_COLUMNS: usize = 4096;
 
-    fn write(
-        &mut self,
-        writer: &mut csv::Writer<impl Write>,
-        label: Option<&str>,
-        values: impl Iterator<Item = Option<f64>>,
-    ) -> io::Result<()> {
-        let (mut values, mut digits) = (values.peekable(), zmij::Buffer::new());
-        std::mem::swap(&mut self.record, &mut self.previous);
-        self.record.clear();
-        self.record.extend(label);
-        for (column, value) in values.by_ref().take(Self::MOST).enumerate() {
-            if self.values.get(column) == Some(&value) {
-                self.record.push_field(&self.previous[self.record.len()]);
-                continue;
-            }
-            self.record.push_field(value.map_or("", |own| exact(own, &mut digits)).as_bytes());
-            self.values.resize(self.values.len().max(column + 1), None);
-            self.values[column] = value;
+    /// Columns come in order from 0. `None` is an empty cell.
+    #[inline]
+    pub fn push(&mut self, column: usize, value: Option<f64>) {
+        let place = column.min(Self::REMEMBERED_COLUMNS);
+        if place == self.previous.len() {
+            self.previous.push(Cell::default());
         }
-        if values.peek().is_none() {
-            return writer.write_byte_record(&self.record).map_err(to_io);
+        let cell = &mut self.previous[place];
+        if cell.value != value {
+            let mut buffer = zmij::Buffer::new();
+            let digits = value.map_or("", |own| exact(own, &mut buffer)).as_bytes();
+            cell.digits[..digits.len()].copy_from_slice(digits);
+            (cell.value, cell.len) = (value, digits.len() as u8);
         }
-        self.record.iter().try_for_each(|cell| writer.write_field(cell)).map_err(to_io)?;
-        values
-            .try_for_each(|value| {
-                writer.write_field(value.map_or("", |own| exact(own, &mut digits)))
-            })
-            .map_err(to_io)?;
-        writer.write_record(None::<&[u8]>).map_err(to_io)
+        // Copying a fixed length is much the faster.
+        let end = self.text.len() + usize::from(cell.len);
+        self.text.extend_from_slice(&cell.digits);
+        self.text.truncate(end);
+        self.text.push(b',');
     }
+
+    pub fn end_row(&mut self) {
+        self.text.pop();
+        self.text.push(b'\n');
+    }
+}
+
+/// Quotes the cells that need it.
+fn write_text_row(
+    writer: impl Write,
+    cells: impl IntoIterator<Item = impl AsRef<[u8]>>,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(writer);
+    writer.write_record(cells).map_err(to_io)?;
+    writer.flush()
 }
 
 /// Keeps the kind of an I/O error, so that a closed pipe is still known as one.

@@ -19,17 +19,22 @@ pub(super) fn decode(bytes: &[u8]) -> Option<String> {
 /// Makes line ends uniform, and blanks out what a terminal would obey instead of show.
 pub(super) fn normalize(text: &str) -> String {
     let mut clean = String::with_capacity(text.len() + 1);
-    let mut characters = text.chars().peekable();
-    while let Some(character) = characters.next() {
-        match character {
-            '\r' if characters.peek() == Some(&'\n') => {}
-            '\r' | '\n' | '\u{85}' | '\u{2028}' | '\u{2029}' => clean.push('\n'),
-            '\t' => clean.push('\t'),
+    let mut rest = text;
+    while let Some(plain) =
+        rest.bytes().position(|byte| !matches!(byte, b' '..=b'~' | b'\n' | b'\t'))
+    {
+        clean.push_str(&rest[..plain]);
+        let mut characters = rest[plain..].chars();
+        match characters.next().unwrap_or_default() {
+            '\r' if characters.as_str().starts_with('\n') => {}
+            '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => clean.push('\n'),
             '\u{feff}' | '\u{200b}' => {}
             other if other.is_control() || other.is_whitespace() => clean.push(' '),
             other => clean.push(other),
         }
+        rest = characters.as_str();
     }
+    clean.push_str(rest);
     if !clean.ends_with('\n') {
         clean.push('\n');
     }
