@@ -10,6 +10,7 @@
 //! ```
 //!
 //! To simulate one run many times, [`Run::compile`] it with the names that are to vary.
+//! To fit it to data or optimise it, start a [`Run::search`].
 
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
@@ -33,12 +34,13 @@ mod api;
 
 mod cli;
 
-pub use api::{CompiledRun, Error, Location, Message, Model, Results, Run};
+pub use api::{CompiledRun, Data, Error, Location, Message, Model, Results, Run, Search, Solution};
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use model::Method;
+pub use model::{Method, Residual};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/fitting.md")]
 #[doc = include_str!("../docs/testing.md")]
 struct DocumentedExamples;

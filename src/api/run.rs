@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Error, Message, Results};
-use crate::engine::{Columns, Outcome, Recording, Sampling, Simulator};
+use super::{Error, Message, Results, Search};
+use crate::engine::{Columns, Differentiator, Outcome, Recording, Sampling, Simulator};
 use crate::model::{Deck, Method, Request, Selection, Setting, System};
 use crate::source::{Diagnostic, Sources, wording};
+use crate::syntax::tree::StudyKind;
 
 /// One of a model's runs, with the changes to make before it is simulated.
 ///
@@ -14,8 +15,8 @@ use crate::source::{Diagnostic, Sources, wording};
 #[derive(Clone)]
 #[must_use]
 pub struct Run {
-    deck: Arc<Deck>,
-    position: usize,
+    pub(super) deck: Arc<Deck>,
+    pub(super) position: usize,
     pub(crate) request: Request,
     pub(crate) sampling: Option<Sampling>,
 }
@@ -25,7 +26,6 @@ pub struct CompiledRun {
     pub(crate) simulator: Simulator,
     pub(crate) columns: Arc<Columns>,
     pub(crate) warnings: Vec<Message>,
-    input_count: usize,
     most_values: u64,
 }
 
@@ -108,7 +108,8 @@ impl Run {
         self.compile(&[])?.simulate(&[])
     }
 
-    /// Compiles the run, leaving some constants, elements or initial values open as inputs.
+    /// Compiles the run, leaving some constants, tables or initial values open as inputs.
+    /// An array or a table makes one input for each of its elements.
     ///
     /// ```
     /// let run = dynsim::Model::load("world3")?.first_run().variables(["POP"]).at([2100.0]);
@@ -123,13 +124,19 @@ impl Run {
     /// If the run has a fault, or an input shapes the model, as `DT` or an array's size does.
     pub fn compile(&self, inputs: &[&str]) -> Result<CompiledRun, Error> {
         let mut run = self.clone();
-        let settings =
-            inputs.iter().zip(0..).map(|(&name, number)| Setting::Input(name.to_owned(), number));
-        run.request.settings.extend(settings);
-        let (system, warnings) = run.build()?;
+        run.request.study.extend(inputs.iter().map(|&name| (StudyKind::Input, name.to_owned())));
+        let (mut system, warnings) = run.build()?;
+        if !inputs.is_empty() {
+            let opened = system.with_inputs(&system.plan.inputs);
+            system = Arc::new(opened.map_err(|fault| Error::new(fault, &system.sources))?);
+        }
         let sampling = self.sampling.clone().unwrap_or(Sampling::Saved);
-        let compiled = self.compile_outputs(&system, &system.outputs(), sampling, warnings)?;
-        Ok(CompiledRun { input_count: inputs.len(), ..compiled })
+        self.compile_outputs(&system, &system.outputs(), sampling, warnings)
+    }
+
+    /// Begins a fit or an optimisation.
+    pub fn search(self) -> Search {
+        Search::new(self)
     }
 
     /// The run's equations, and the warnings about them.
@@ -152,13 +159,7 @@ impl Run {
         let simulator = simulator.map_err(|fault| Error::new(fault, &system.sources))?;
         warnings.extend(Message::all(simulator.warnings.iter().cloned(), &system.sources));
         let columns = Arc::new(Columns::new(system, outputs));
-        Ok(CompiledRun {
-            simulator,
-            columns,
-            warnings,
-            input_count: 0,
-            most_values: limits.elements,
-        })
+        Ok(CompiledRun { simulator, columns, warnings, most_values: limits.elements })
     }
 
     /// All that can be found wrong without simulating.
@@ -209,7 +210,8 @@ impl CompiledRun {
     /// Each result is, bit for bit, what [`CompiledRun::simulate`] gives, and one member's
     /// fault does not affect the others.
     pub fn simulate_batch(&self, members: &[impl AsRef<[f64]>]) -> Vec<Result<Results, Error>> {
-        let fits = |inputs: &&[f64]| inputs.len() == self.input_count;
+        let input_count = self.simulator.system.input_count;
+        let fits = |inputs: &&[f64]| inputs.len() == input_count;
         let fitting: Vec<_> = members.iter().map(AsRef::as_ref).filter(fits).collect();
         let mut recordings =
             fitting.iter().map(|_| self.simulator.empty_recording()).collect::<Vec<_>>();
@@ -221,11 +223,36 @@ impl CompiledRun {
         let conclude = |inputs: &[f64]| match fits(&inputs).then(|| finished.next()).flatten() {
             Some((recording, outcome)) => self.results(recording, outcome),
             None => {
-                let (wanted, given) = (wording::count(self.input_count, "input"), inputs.len());
+                let (wanted, given) = (wording::count(input_count, "input"), inputs.len());
                 Err(Error::plain(Diagnostic::error(format!("The run has {wanted}, not {given}."))))
             }
         };
         members.iter().map(AsRef::as_ref).map(conclude).collect()
+    }
+
+    /// The first variable's value at the end of the run, and its exact slope along each input.
+    ///
+    /// It costs a few simulations, however many inputs there are. At a switch, the slope is that
+    /// of the branch taken, and a jump has none.
+    ///
+    /// ```
+    /// let model = dynsim::Model::parse("L X.K=X.J+DT*R*X.J\nN X=1\nC R=0\nSPEC DT=1/LENGTH=2");
+    /// let compiled = model.first_run().variables(["X"]).compile(&["R", "X"])?;
+    /// assert_eq!(compiled.gradient(&[0.5, 2.0])?, (4.5, vec![6.0, 2.25]));
+    /// # Ok::<(), dynsim::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`CompiledRun::simulate`], and if the run has no variable.
+    pub fn gradient(&self, inputs: &[f64]) -> Result<(f64, Vec<f64>), Error> {
+        let is_possible =
+            inputs.len() == self.simulator.system.input_count && self.columns.len() > 0;
+        let gradient = is_possible.then(|| Differentiator::new(&self.simulator).gradient(inputs));
+        gradient.flatten().ok_or_else(|| {
+            let no_variable =
+                || Error::plain(Diagnostic::error("The run has no variable to differentiate."));
+            self.simulate(inputs).err().unwrap_or_else(no_variable)
+        })
     }
 
     /// The warnings of compiling, followed by those of one simulation.

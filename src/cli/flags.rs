@@ -10,9 +10,9 @@ use super::{Failure, console};
 use crate::engine::Sampling;
 use crate::model::Setting;
 use crate::source::limits::Limits;
-use crate::source::{DataTable, Diagnostic, Origin, SourceFile, Sources};
+use crate::source::{Diagnostic, Origin, SourceFile};
 use crate::study::{ResultTable, Tolerance, read_results};
-use crate::{Error, Method, Model, Run};
+use crate::{Data, Error, Method, Model, Run};
 
 /// Reads a file, a library model, or standard input for `-`.
 pub(super) fn load(name: &Path) -> Result<Model, Error> {
@@ -26,12 +26,8 @@ pub(super) fn load(name: &Path) -> Result<Model, Error> {
 
 /// Reads a table of results, with one entry for each run in it.
 pub(super) fn load_results(path: &Path) -> Result<Vec<(String, ResultTable)>, Error> {
-    let mut sources = Sources::default();
-    let file = SourceFile::open(Origin::Disk(path.to_owned()))
-        .map_err(Diagnostic::error)
-        .map(|file| sources.add(file));
-    file.and_then(|file| read_results(&DataTable::read(file, &sources)?))
-        .map_err(|fault| Error::new(fault, &sources))
+    let data = Data::load(path)?;
+    read_results(&data.table).map_err(|fault| data.error(fault))
 }
 
 #[derive(Args)]
@@ -198,17 +194,32 @@ impl ResourceFlags {
         run.max_steps(self.max_steps).max_elements(self.max_elements)
     }
 
+    /// Does work that may spread over the threads. With one task, none is started.
+    pub fn install<Done: Send>(&self, tasks: usize, work: impl FnOnce() -> Done + Send) -> Done {
+        let pool =
+            || rayon::ThreadPoolBuilder::new().num_threads(self.threads().min(tasks)).build().ok();
+        match (tasks > 1).then(pool).flatten() {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
+            .or_else(|| std::thread::available_parallelism().ok())
+            .map_or(1, NonZeroUsize::get)
+    }
+
     /// Does the work for each item, in parallel, and keeps their order.
     pub fn map<Item: Sync, Done: Send>(
         &self,
         items: &[Item],
         work: impl Fn(&Item) -> Done + Sync,
     ) -> Vec<Done> {
-        let cores = || std::thread::available_parallelism().ok();
-        let threads = self.threads.or_else(cores).map_or(1, NonZeroUsize::get).min(items.len());
-        match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()) {
-            Some(Ok(pool)) => pool.install(|| items.par_iter().map(&work).collect()),
-            _ => items.iter().map(work).collect(),
+        if items.len() > 1 && self.threads() > 1 {
+            self.install(items.len(), || items.par_iter().map(&work).collect())
+        } else {
+            items.iter().map(work).collect()
         }
     }
 }
@@ -217,11 +228,11 @@ fn setting(text: &str) -> Result<String, &'static str> {
     if text.contains('=') { Ok(text.to_owned()) } else { Err("write NAME=VALUE, as in NRI=2e12") }
 }
 
-fn time(text: &str) -> Result<f64, &'static str> {
+pub(super) fn time(text: &str) -> Result<f64, &'static str> {
     text.trim().parse().ok().filter(|time: &f64| time.is_finite()).ok_or("it must be a number")
 }
 
-fn period(text: &str) -> Result<f64, &'static str> {
+pub(super) fn period(text: &str) -> Result<f64, &'static str> {
     time(text).ok().filter(|&period| period > 0.0).ok_or("it must be a number above 0")
 }
 
@@ -230,6 +241,6 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
 }
 
 /// Takes `1e9` as well as `1000000000`.
-fn count(text: &str) -> Result<u64, &'static str> {
+pub(super) fn count(text: &str) -> Result<u64, &'static str> {
     period(text).map(|count| count as u64)
 }

@@ -4,10 +4,16 @@ mod check;
 mod compare;
 mod console;
 mod destination;
+mod estimate;
+mod fit;
 mod flags;
 mod models;
+mod optimize;
+mod outputs;
 mod plot;
+mod progress;
 mod run;
+mod searching;
 mod test;
 mod watch;
 
@@ -34,6 +40,11 @@ enum Command {
     Plot(plot::Command),
     Test(test::Command),
     Compare(compare::Command),
+    Fit(fit::Command),
+    #[command(alias = "optimise")]
+    Optimize(optimize::Command),
+    #[command(subcommand)]
+    Estimate(estimate::Command),
     Models(models::Command),
 }
 
@@ -55,6 +66,9 @@ pub fn run_command_line() -> ExitCode {
         Command::Plot(command) => command.execute(),
         Command::Test(command) => command.execute(),
         Command::Compare(command) => command.execute(),
+        Command::Fit(command) => command.execute(),
+        Command::Optimize(command) => command.execute(),
+        Command::Estimate(command) => command.execute(),
         Command::Models(command) => command.execute(),
     };
     let (error, status) = match outcome {

@@ -7,7 +7,7 @@ use fearless_simd::{Level, dispatch};
 use super::memory::{Memory, SLOT};
 use super::scalars::look_up;
 use crate::model::{Affine, Extent, Kernel, OPERANDS, Operation};
-use crate::tape::{Action, Nest, Opcode, Place, Sweep, SweepStep};
+use crate::tape::{Action, Nest, Opcode, Place, Register, Sweep, SweepStep};
 
 /// The scratch space for sweeps, kept so that a step allocates nothing.
 pub(super) struct Sweeper {
@@ -19,6 +19,24 @@ pub(super) struct Sweeper {
     point: Vec<i64>,
     /// Where the present block starts in memory, for each access.
     cursors: Vec<usize>,
+}
+
+/// Is told of all array work just before it is done.
+pub(super) trait Observer {
+    /// A scalar fills `len` cells.
+    fn spread(&mut self, register: Register, start: usize, len: usize);
+
+    fn step(&mut self, action: &Action, footprint: Footprint, memory: &Memory);
+}
+
+/// The cells that one step touches for one block.
+#[derive(Clone, Copy)]
+pub(super) struct Footprint {
+    pub target: usize,
+    pub operands: [usize; OPERANDS],
+    /// From one element to the next, for the target and the first operand.
+    pub strides: [isize; 2],
+    pub len: usize,
 }
 
 impl Sweeper {
@@ -33,16 +51,28 @@ impl Sweeper {
     }
 
     #[inline(never)]
-    pub fn compute(&mut self, number: u32, registers: &[f64], memory: &mut Memory) {
-        self.run_all(&memory.tape.computations[number as usize], registers, memory);
+    pub fn compute(
+        &mut self,
+        number: u32,
+        registers: &[f64],
+        memory: &mut Memory,
+        mut observer: Option<&mut dyn Observer>,
+    ) {
+        self.run_all(&memory.tape.computations[number as usize], registers, memory, &mut observer);
     }
 
-    fn run_all(&mut self, nests: &[Nest<Sweep>], registers: &[f64], memory: &mut Memory) {
+    fn run_all(
+        &mut self,
+        nests: &[Nest<Sweep>],
+        registers: &[f64],
+        memory: &mut Memory,
+        observer: &mut Option<&mut dyn Observer>,
+    ) {
         for nest in nests {
             match nest {
                 Nest::Leaf(sweep, pins) => {
                     if self.narrow(sweep, pins) {
-                        dispatch!(self.level, _ => self.run(sweep, registers, memory));
+                        dispatch!(self.level, _ => self.run(sweep, registers, memory, observer));
                     }
                 }
                 &Nest::Loop { positions: Extent { first, last }, descending, ref body } => {
@@ -52,7 +82,7 @@ impl Sweeper {
                         } else {
                             position
                         });
-                        self.run_all(body, registers, memory);
+                        self.run_all(body, registers, memory, observer);
                         self.positions.pop();
                     }
                 }
@@ -73,10 +103,19 @@ impl Sweeper {
     }
 
     #[inline(always)]
-    fn run(&mut self, sweep: &Sweep, registers: &[f64], memory: &mut Memory) {
+    fn run(
+        &mut self,
+        sweep: &Sweep,
+        registers: &[f64],
+        memory: &mut Memory,
+        observer: &mut Option<&mut dyn Observer>,
+    ) {
         let (lanes, along) = (memory.lanes, self.axes[sweep.inner]);
         let per_block = (SLOT / lanes).min(along.len());
         for &(register, slot) in &sweep.scalars {
+            if let Some(observer) = observer {
+                observer.spread(register, slot * SLOT, per_block);
+            }
             let (slot, value) = (
                 &mut memory.cells[slot * SLOT..][..per_block * lanes],
                 &registers[register as usize * lanes..][..lanes],
@@ -102,6 +141,13 @@ impl Sweeper {
                 }
                 let len = per_block.min((along.last - first + 1) as usize) * lanes;
                 for step in &sweep.steps {
+                    if let Some(observer) = observer {
+                        observer.step(
+                            &step.action,
+                            self.footprint(sweep, step, len, lanes),
+                            memory,
+                        );
+                    }
                     self.run_step(sweep, step, len, memory);
                 }
             }
@@ -153,25 +199,27 @@ impl Sweeper {
         }
     }
 
-    /// The steps whose elements are not adjacent, or cannot be taken together.
-    #[inline(never)]
-    fn run_irregular(&self, sweep: &Sweep, step: &SweepStep, len: usize, memory: &mut Memory) {
-        let lanes = memory.lanes;
-        let (target, operands) =
-            (self.start(step.target), step.operands.map(|place| self.start(place)));
+    fn footprint(&self, sweep: &Sweep, step: &SweepStep, len: usize, lanes: usize) -> Footprint {
         let stride = |place| match place {
             Place::Slot(_) => lanes as isize,
             Place::Memory(access) => {
                 sweep.accesses[access].address.factor(sweep.inner) as isize * lanes as isize
             }
         };
-        let strided = Strided {
-            target,
-            source: operands[0],
+        Footprint {
+            target: self.start(step.target),
+            operands: step.operands.map(|place| self.start(place)),
             strides: [stride(step.target), stride(step.operands[0])],
             len,
-            lanes,
-        };
+        }
+    }
+
+    /// The steps whose elements are not adjacent, or cannot be taken together.
+    #[inline(never)]
+    fn run_irregular(&self, sweep: &Sweep, step: &SweepStep, len: usize, memory: &mut Memory) {
+        let lanes = memory.lanes;
+        let footprint = self.footprint(sweep, step, len, lanes);
+        let Footprint { target, operands, .. } = footprint;
         match step.action {
             Action::Each(opcode, detail) => {
                 for place in 0..len {
@@ -188,12 +236,13 @@ impl Sweeper {
                     element.fill((first + rise * place) as f64);
                 }
             }
-            Action::Gather | Action::Scatter => strided.update(&mut memory.cells, |_, value| value),
+            Action::Gather | Action::Scatter => footprint.update(memory, |_, value| value),
             Action::Combine(Operation::Add) => {
-                strided.update(&mut memory.cells, |total, value| total + value)
+                footprint.update(memory, |total, value| total + value)
             }
-            Action::Combine(operation) => strided
-                .update(&mut memory.cells, |total, value| operation.apply([total, value, 0.0])),
+            Action::Combine(operation) => {
+                footprint.update(memory, |total, value| operation.apply([total, value, 0.0]))
+            }
         }
     }
 }
@@ -240,29 +289,24 @@ fn fill(
     }
 }
 
-struct Strided {
-    target: usize,
-    source: usize,
-    strides: [isize; 2],
-    len: usize,
-    lanes: usize,
-}
+impl Footprint {
+    /// The cells of an element's target and first operand.
+    #[inline(always)]
+    pub fn at(&self, element: usize) -> (usize, usize) {
+        let along = |start: usize, stride| start.wrapping_add_signed(element as isize * stride);
+        (along(self.target, self.strides[0]), along(self.operands[0], self.strides[1]))
+    }
 
-impl Strided {
-    fn update(&self, cells: &mut [f64], combine: impl Fn(f64, f64) -> f64) {
-        let count = (self.len / self.lanes) as isize;
-        for lane in 0..self.lanes {
-            let at = |start: usize, side: usize, element: isize| {
-                (start + lane).wrapping_add_signed(element * self.strides[side])
-            };
+    fn update(&self, memory: &mut Memory, combine: impl Fn(f64, f64) -> f64) {
+        let (count, cells) = (self.len / memory.lanes, &mut memory.cells[..]);
+        for lane in 0..memory.lanes {
             if self.strides[0] == 0 {
-                let values = (0..count).map(|element| cells[at(self.source, 1, element)]);
+                let values = (0..count).map(|element| cells[self.at(element).1 + lane]);
                 cells[self.target + lane] = values.fold(cells[self.target + lane], &combine);
                 continue;
             }
-            for element in 0..count {
-                let target = at(self.target, 0, element);
-                cells[target] = combine(cells[target], cells[at(self.source, 1, element)]);
+            for (target, source) in (0..count).map(|element| self.at(element)) {
+                cells[target + lane] = combine(cells[target + lane], cells[source + lane]);
             }
         }
     }

@@ -6,7 +6,7 @@
 const EXACT: i128 = 1 << 53;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     start: f64,
     pub dt: f64,
     fraction: Option<Fraction>,
@@ -41,10 +41,20 @@ impl Clock {
         ((time - self.start) / self.dt - 0.5).ceil()
     }
 
+    /// The steps from the start to a time. It is whole wherever only rounding says otherwise.
+    pub fn position(&self, time: f64) -> f64 {
+        let steps = (time - self.start) / self.dt;
+        if is_whole(steps) { steps.round() } else { steps }
+    }
+
     /// Whether the step at `now` is the one nearest to `time`, or a later one.
     pub fn has_reached(&self, now: f64, time: f64) -> bool {
         now + self.dt / 2.0 >= time
     }
+}
+
+pub(super) fn is_whole(ratio: f64) -> bool {
+    (ratio - ratio.round()).abs() <= 1e-9 * ratio.abs().max(1.0)
 }
 
 impl Fraction {

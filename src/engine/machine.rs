@@ -11,12 +11,12 @@ use super::scalars;
 use crate::tape::{Block, Reading, Register, Tape};
 
 pub(super) struct Machine<'t, const LANES: usize> {
-    tape: &'t Tape,
-    clock: Clock,
-    level: Level,
-    registers: Aligned,
+    pub tape: &'t Tape,
+    pub clock: Clock,
+    pub level: Level,
+    pub registers: Aligned,
     pub memory: Memory<'t>,
-    sweeper: Sweeper,
+    pub sweeper: Sweeper,
 }
 
 impl<'t, const LANES: usize> Machine<'t, LANES> {
@@ -36,11 +36,9 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
 
     /// Begins new runs. Lanes beyond the members repeat the first.
     pub fn start(&mut self, members: &[&[f64]]) {
-        for &(register, input) in &self.tape.inputs {
-            self.set(
-                register,
-                std::array::from_fn(|lane| members.get(lane).unwrap_or(&members[0])[input]),
-            );
+        let (cells, _) = self.memory.buffer_mut(Tape::INPUTS).as_chunks_mut::<LANES>();
+        for (input, lanes) in cells.iter_mut().enumerate() {
+            *lanes = std::array::from_fn(|lane| members.get(lane).unwrap_or(&members[0])[input]);
         }
         self.memory.notes.clear();
         self.memory.notes.time = self.clock.time(0);
@@ -49,14 +47,28 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
 
     /// Works out the step with this number, which must follow the last, and gives its time.
     pub fn step(&mut self, step: u64) -> f64 {
-        let (tape, time) = (self.tape, self.clock.time(step));
-        self.memory.notes.time = time;
         if step > 0 {
-            // A level may take the time as its next value, so the clock moves after the carry.
-            self.execute(&tape.carry);
-            tape.swaps.iter().for_each(|&(present, next)| self.memory.starts.swap(present, next));
+            self.carry();
         }
-        for &(register, reading) in &tape.clock {
+        self.work_out(step)
+    }
+
+    /// Gives the levels their next values. One may take the time, so the clock moves after this.
+    pub fn carry(&mut self) {
+        self.execute(&self.tape.carry);
+        self.memory.swap_buffers();
+    }
+
+    pub fn work_out(&mut self, step: u64) -> f64 {
+        let time = self.set_clock(step);
+        self.execute(&self.tape.step);
+        time
+    }
+
+    pub fn set_clock(&mut self, step: u64) -> f64 {
+        let time = self.clock.time(step);
+        self.memory.notes.time = time;
+        for &(register, reading) in &self.tape.clock {
             let value = match reading {
                 Reading::Time(0) => time,
                 Reading::Time(half_steps) => self.clock.after(2 * step + u64::from(half_steps)),
@@ -64,7 +76,6 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
             };
             self.set(register, [value; LANES]);
         }
-        self.execute(&tape.step);
         time
     }
 

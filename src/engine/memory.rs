@@ -28,7 +28,7 @@ pub(super) struct Notes<'t> {
     /// For each watch and lane.
     pub sightings: Vec<Option<Sighting>>,
     /// For each history, element and lane.
-    histories: Vec<Vec<VecDeque<f64>>>,
+    pub histories: Vec<Vec<VecDeque<f64>>>,
 }
 
 /// A watched value outside its range.
@@ -72,6 +72,14 @@ impl<'t> Memory<'t> {
 
     pub fn element(&self, buffer: usize, offset: usize, lane: usize) -> f64 {
         self.cells[self.starts[buffer] + offset * self.lanes + lane]
+    }
+
+    pub fn buffer_mut(&mut self, buffer: usize) -> &mut [f64] {
+        &mut self.cells[self.starts[buffer]..][..self.tape.buffers[buffer].len * self.lanes]
+    }
+
+    pub fn swap_buffers(&mut self) {
+        self.tape.swaps.iter().for_each(|&(present, next)| self.starts.swap(present, next));
     }
 
     /// One lane of an instruction that reads an array or a history.

@@ -5,6 +5,7 @@
 mod aligned;
 mod arrays;
 mod clock;
+mod derivatives;
 mod diagnosis;
 mod machine;
 mod memory;
@@ -20,6 +21,8 @@ mod warnings;
 #[cfg(test)]
 mod conformance;
 
+pub(crate) use clock::Clock;
+pub(crate) use derivatives::{Differentiator, Probe};
 pub(crate) use recording::{Columns, Recording};
 pub(crate) use sampling::{Cadence, Sampling};
 pub(crate) use simulator::{Outcome, Simulator};

@@ -1,6 +1,6 @@
 //! Chooses the steps that are output.
 
-use super::clock::Clock;
+use super::clock::{Clock, is_whole};
 use crate::source::Diagnostic;
 use crate::source::rounding::round_steps;
 use crate::source::wording::number;
@@ -90,8 +90,4 @@ impl<'s> Sampler<'s> {
     pub fn missed(&self) -> Option<f64> {
         self.times.first().copied().filter(|_| matches!(self.sampling, Sampling::Times(_)))
     }
-}
-
-pub(super) fn is_whole(ratio: f64) -> bool {
-    (ratio - ratio.round()).abs() <= 1e-9 * ratio.abs().max(1.0)
 }

@@ -121,7 +121,7 @@ fn with_memory(
     let lanes = memory.lanes;
     for instruction in group {
         if opcode == Opcode::Compute {
-            sweeper.compute(instruction.detail, registers, memory);
+            sweeper.compute(instruction.detail, registers, memory, None);
             continue;
         }
         for lane in 0..lanes {

@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use fearless_simd::Level;
 
-use super::clock::Clock;
+use super::clock::{Clock, is_whole};
 use super::diagnosis::{Fault, Probes};
 use super::machine::Machine;
 use super::recording::Recording;
 use super::row::Row;
-use super::sampling::{Cadence, Sampler, Sampling, is_whole};
+use super::sampling::{Cadence, Sampler, Sampling};
 use super::warnings;
 use crate::model::{Kind, Selection, System};
 use crate::source::wording::number;
@@ -32,9 +32,9 @@ pub(crate) struct Simulator {
     /// The values in a row of the outputs alone.
     row_width: usize,
     sampling: Sampling,
-    limits: Limits,
-    tape: Tape,
-    clock: Clock,
+    pub(super) limits: Limits,
+    pub(super) tape: Tape,
+    pub(super) clock: Clock,
     pub(super) level: Level,
     probes: OnceLock<Probes>,
 }

@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use super::runs::Recipe;
 use super::system::Method;
 use crate::source::limits::Limits;
-use crate::source::{Diagnostic, Origin, SourceFile, Sources, Span};
+use crate::source::{Origin, SourceFile, Sources, Span};
 use crate::syntax::tree::{
-    Card, Definition, Expression, Form, Lifetime, OutputKind, Role, Statement, Value,
+    Card, Definition, Expression, Form, Lifetime, OutputKind, Role, Statement, StudyKind, Value,
 };
 use crate::syntax::{CardType, parse_statement};
 
@@ -17,6 +17,8 @@ pub(crate) struct Request {
     pub settings: Vec<Setting>,
     /// Each as on a `SAVE` card.
     pub variables: Vec<String>,
+    /// Each as on a card of its kind.
+    pub study: Vec<(StudyKind, String)>,
     pub method: Option<Method>,
     pub seed: Option<u64>,
     pub limits: Limits,
@@ -28,8 +30,18 @@ pub(crate) enum Setting {
     Card(String),
     /// The same from numbers.
     Values(String, Vec<f64>),
-    /// A constant or initial value that each simulation gives anew, as the input with this number.
-    Input(String, usize),
+}
+
+impl Setting {
+    pub fn text(&self) -> String {
+        match self {
+            Self::Card(text) => text.clone(),
+            Self::Values(name, values) => {
+                let values: Vec<_> = values.iter().map(|value| format!("{value:e}")).collect();
+                format!("{name}={}", values.join("/"))
+            }
+        }
+    }
 }
 
 /// A definition that holds in the run.
@@ -46,7 +58,7 @@ pub(super) struct Entry<'a> {
     pub changes_kind: bool,
 }
 
-/// Writes the caller's settings and list of variables as cards.
+/// Writes the caller's settings and lists as cards.
 pub(super) fn requested_cards(
     request: &Request,
     recipe: &Recipe,
@@ -75,13 +87,9 @@ pub(super) fn requested_cards(
             Setting::Card(text) if is_table(text) => parse(card_of(Role::Table), "setting", text),
             Setting::Card(text) => parse(card_of(Role::Constant), "setting", text),
             Setting::Values(name, values) => {
-                let values: Vec<_> = values.iter().map(|value| format!("{value:e}")).collect();
                 let role =
                     if values.len() == 1 && !is_table(name) { Role::Constant } else { Role::Table };
-                parse(card_of(role), "setting", &format!("{name}={}", values.join("/")))
-            }
-            Setting::Input(name, number) => {
-                as_input(parse(card_of(Role::Constant), "input", &format!("{name}=0")), *number)
+                parse(card_of(role), "setting", &setting.text())
             }
         });
     }
@@ -92,17 +100,18 @@ pub(super) fn requested_cards(
             &request.variables.join(","),
         ));
     }
-    cards
-}
-
-fn as_input(mut card: Card, number: usize) -> Card {
-    if let Statement::Definitions { definitions, .. } = &mut card.statement {
-        match &mut definitions[..] {
-            [only] => only.value = Value::Input(number),
-            _ => card.faults.push(Diagnostic::error("An input is one name.").at(card.span, "here")),
-        }
+    let mut study = request.study.clone();
+    study.sort_by_key(|(kind, _)| *kind as u8);
+    for list in study.chunk_by(|a, b| a.0 == b.0) {
+        let (kind, items): (_, Vec<_>) =
+            (list[0].0, list.iter().map(|(_, item)| &item[..]).collect());
+        cards.push(parse(
+            CardType::Study(kind),
+            &format!("{kind:?}").to_lowercase(),
+            &items.join(","),
+        ));
     }
-    card
+    cards
 }
 
 /// The definitions that are left once every layer is applied, in the order they were written.
@@ -125,10 +134,12 @@ pub(super) fn effective<'a>(recipe: &Recipe<'a>, sources: &Sources) -> Vec<Entry
     entries.into_iter().flatten().collect()
 }
 
-/// On a `SPEC` card, `METHOD` and `SEED` are options of the run, not variables.
+/// On a `SPEC` card, these are options of the run and not variables.
+pub(super) const RUN_OPTIONS: [&str; 3] = ["METHOD", "SEED", "RESIDUAL"];
+
 pub(super) fn is_run_option(card: &Card, definition: &Definition) -> bool {
     matches!(card.statement, Statement::Definitions { scope: Lifetime::Specification, .. })
-        && matches!(definition.target.name.text.as_str(), "METHOD" | "SEED")
+        && RUN_OPTIONS.contains(&definition.target.name.text.as_str())
 }
 
 fn variable_definitions(card: &Card) -> impl Iterator<Item = (Role, &Definition)> {

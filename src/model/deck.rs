@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::changes::Request;
-use super::runs::{Runs, defines_dt};
+use super::runs::{Runs, Sequel, defines_dt};
 use super::system::System;
 use super::{changes, order, resolve};
 use crate::source::{
@@ -51,6 +51,11 @@ impl Deck {
     /// Whether any card sets `DT`. A file without it is only a part for other files to include.
     pub fn is_runnable(&self) -> bool {
         self.cards.iter().any(defines_dt)
+    }
+
+    /// The rerun that makes `changes`, which are cards, to the run at this position.
+    pub fn sequel(&self, run: usize, label: &str, changes: &str) -> Sequel {
+        self.runs.sequel(run, label, changes, &self.cards)
     }
 
     /// Builds the run at this position, and finds all its faults.

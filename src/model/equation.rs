@@ -41,7 +41,8 @@ pub(crate) enum Term {
         values: Arc<[f64]>,
         place: Affine,
     },
-    Input(usize),
+    /// The input with this number, which each simulation gives anew.
+    Input(Affine),
     Read(Read),
     /// Unused operands repeat the first.
     Apply(Operation, [TermId; 3]),

@@ -2,6 +2,7 @@
 //! evaluate these same expressions, which is what makes their results bit-identical.
 //!
 //! A NaN passes through comparisons, choices, `MIN` and `MAX`, so that none can hide it.
+//! A choice has the slopes of the branch that it takes, and a jump has none.
 
 use crate::syntax::tree::Operator;
 
@@ -16,8 +17,17 @@ pub(crate) trait Kernel {
     fn run<const ARITY: usize>(self, evaluate: impl Fn([f64; OPERANDS]) -> f64) -> Self::Output;
 }
 
+/// The same for code that also needs the slope of the result along each operand.
+pub(crate) trait SlopeKernel {
+    fn run<const ARITY: usize>(self, evaluate: impl Fn([f64; OPERANDS]) -> (f64, [f64; ARITY]));
+}
+
+/// Each line gives an operation's value, and then its slopes, which may use that value.
 macro_rules! operations {
-    ($($(#[$doc:meta])* $variant:ident ($($operand:ident),+) = $value:expr;)+) => {
+    ($(
+        $(#[$doc:meta])*
+        $variant:ident ($($operand:ident),+) = $value:expr, |$result:pat_param| $slopes:expr;
+    )+) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) enum Operation {
             $($(#[$doc])* $variant),+
@@ -39,69 +49,83 @@ macro_rules! operations {
                     )),+
                 }
             }
+
+            #[inline(always)]
+            pub fn with_slopes(self, kernel: impl SlopeKernel) {
+                match self {
+                    $(Self::$variant => kernel.run::<{ [$(stringify!($operand)),+].len() }>(
+                        #[inline(always)]
+                        |[$($operand,)+ ..]| {
+                            let value: f64 = $value;
+                            let $result = value;
+                            (value, $slopes)
+                        },
+                    )),+
+                }
+            }
         }
     };
 }
 
 operations! {
-    Copy(a) = a;
-    Negate(a) = -a;
-    Add(a, b) = a + b;
-    Subtract(a, b) = a - b;
-    Multiply(a, b) = a * b;
-    Divide(a, b) = a / b;
-    Power(a, b) = if b == 2.0 { a * a } else { libm::pow(a, b) };
+    Copy(a) = a, |_| [1.0];
+    Negate(a) = -a, |_| [-1.0];
+    Add(a, b) = a + b, |_| [1.0, 1.0];
+    Subtract(a, b) = a - b, |_| [1.0, -1.0];
+    Multiply(a, b) = a * b, |_| [b, a];
+    Divide(a, b) = a / b, |quotient| [1.0 / b, -quotient / b];
+    Power(a, b) = if b == 2.0 { a * a } else { libm::pow(a, b) }, |power| power_slopes(a, b, power);
     /// The remainder, with the sign of the divisor.
-    Modulo(a, b) = modulo(a, b);
-    Minimum(a, b) = if (a < b) | a.is_nan() { a } else { b };
-    Maximum(a, b) = if (a > b) | a.is_nan() { a } else { b };
+    Modulo(a, b) = modulo(a, b), |rest| [1.0, ((rest - a) / b).round()];
+    Minimum(a, b) = if (a < b) | a.is_nan() { a } else { b }, |_| either(a < b);
+    Maximum(a, b) = if (a > b) | a.is_nan() { a } else { b }, |_| either(a > b);
 
-    Less(a, b) = truth(a < b, a, b);
-    LessOrEqual(a, b) = truth(a <= b, a, b);
-    Equal(a, b) = truth(a == b, a, b);
-    NotEqual(a, b) = truth(a != b, a, b);
-    And(a, b) = if a == 0.0 { 0.0 } else { truth(b != 0.0, a, b) };
-    Or(a, b) = if a.abs() > 0.0 { 1.0 } else { truth(b != 0.0, a, b) };
+    Less(a, b) = truth(a < b, a, b), |_| [0.0; 2];
+    LessOrEqual(a, b) = truth(a <= b, a, b), |_| [0.0; 2];
+    Equal(a, b) = truth(a == b, a, b), |_| [0.0; 2];
+    NotEqual(a, b) = truth(a != b, a, b), |_| [0.0; 2];
+    And(a, b) = if a == 0.0 { 0.0 } else { truth(b != 0.0, a, b) }, |_| [0.0; 2];
+    Or(a, b) = if a.abs() > 0.0 { 1.0 } else { truth(b != 0.0, a, b) }, |_| [0.0; 2];
     Select(test, yes, no) = {
         let otherwise = if test == 0.0 { no } else { test };
         if test.abs() > 0.0 { yes } else { otherwise }
-    };
+    }, |_| if test == 0.0 { [0.0, 0.0, 1.0] } else { [0.0, 1.0, 0.0] };
 
-    Absolute(a) = a.abs();
-    Sign(a) = if a == 0.0 { 0.0 } else { a.signum() };
-    Floor(a) = a.floor();
-    Ceiling(a) = a.ceil();
-    Round(a) = a.round();
-    SquareRoot(a) = a.sqrt();
-    Exp(a) = libm::exp(a);
-    Log(a) = libm::log(a);
-    Log10(a) = libm::log10(a);
-    Sin(a) = libm::sin(a);
-    Cos(a) = libm::cos(a);
-    Tan(a) = libm::tan(a);
-    Asin(a) = libm::asin(a);
-    Acos(a) = libm::acos(a);
-    Atan(a) = libm::atan(a);
-    Atan2(y, x) = libm::atan2(y, x);
-    Sinh(a) = libm::sinh(a);
-    Cosh(a) = libm::cosh(a);
-    Tanh(a) = libm::tanh(a);
+    Absolute(a) = a.abs(), |_| [if a < 0.0 { -1.0 } else { 1.0 }];
+    Sign(a) = if a == 0.0 { 0.0 } else { a.signum() }, |_| [0.0];
+    Floor(a) = a.floor(), |_| [0.0];
+    Ceiling(a) = a.ceil(), |_| [0.0];
+    Round(a) = a.round(), |_| [0.0];
+    SquareRoot(a) = a.sqrt(), |root| [0.5 / root];
+    Exp(a) = libm::exp(a), |exp| [exp];
+    Log(a) = libm::log(a), |_| [1.0 / a];
+    Log10(a) = libm::log10(a), |_| [std::f64::consts::LOG10_E / a];
+    Sin(a) = libm::sin(a), |_| [libm::cos(a)];
+    Cos(a) = libm::cos(a), |_| [-libm::sin(a)];
+    Tan(a) = libm::tan(a), |tan| [1.0 + tan * tan];
+    Asin(a) = libm::asin(a), |_| [1.0 / (1.0 - a * a).sqrt()];
+    Acos(a) = libm::acos(a), |_| [-1.0 / (1.0 - a * a).sqrt()];
+    Atan(a) = libm::atan(a), |_| [1.0 / (1.0 + a * a)];
+    Atan2(y, x) = libm::atan2(y, x), |_| [x, -y].map(|side| side / (x * x + y * y));
+    Sinh(a) = libm::sinh(a), |_| [libm::cosh(a)];
+    Cosh(a) = libm::cosh(a), |_| [libm::sinh(a)];
+    Tanh(a) = libm::tanh(a), |tanh| [1.0 - tanh * tanh];
 
     /// A draw from 0 to 1, exclusive, that depends on every bit of both arguments.
     /// It also serves as the key of a further draw.
-    Uniform(key, counter) = uniform(key, counter);
-    Normal(key, counter) = normal(key, counter);
+    Uniform(key, counter) = uniform(key, counter), |_| [0.0; 2];
+    Normal(key, counter) = normal(key, counter), |_| [0.0; 2];
 
     // Several operations in one instruction, each rounded as it would be alone.
-    MultiplyMultiply(a, b, c) = a * b * c;
-    MultiplyAdd(a, b, c) = a * b + c;
-    MultiplyDivide(a, b, c) = a * b / c;
-    SubtractMultiply(a, b, c) = (a - b) * c;
-    SubtractDivide(a, b, c) = (a - b) / c;
-    SubtractProduct(a, b, c) = c - a * b;
-    AddAdd(a, b, c) = a + b + c;
-    AddScaledDifference(a, b, c, d) = d + (a - b) * c;
-    SubtractScaledDifference(a, b, c, d) = d - (a - b) * c;
+    MultiplyMultiply(a, b, c) = a * b * c, |_| [b * c, a * c, a * b];
+    MultiplyAdd(a, b, c) = a * b + c, |_| [b, a, 1.0];
+    MultiplyDivide(a, b, c) = a * b / c, |value| [b, a, -value].map(|own| own * (1.0 / c));
+    SubtractMultiply(a, b, c) = (a - b) * c, |_| [c, -c, a - b];
+    SubtractDivide(a, b, c) = (a - b) / c, |value| [1.0, -1.0, -value].map(|own| own * (1.0 / c));
+    SubtractProduct(a, b, c) = c - a * b, |_| [-b, -a, 1.0];
+    AddAdd(a, b, c) = a + b + c, |_| [1.0; 3];
+    AddScaledDifference(a, b, c, d) = d + (a - b) * c, |_| [c, -c, a - b, 1.0];
+    SubtractScaledDifference(a, b, c, d) = d - (a - b) * c, |_| [-c, c, b - a, 1.0];
 }
 
 impl Operation {
@@ -153,6 +177,19 @@ impl Operation {
 fn truth(holds: bool, a: f64, b: f64) -> f64 {
     let answer = if holds { 1.0 } else { 0.0 };
     if a.is_nan() | b.is_nan() { f64::NAN } else { answer }
+}
+
+#[inline(always)]
+fn either(is_first: bool) -> [f64; 2] {
+    if is_first { [1.0, 0.0] } else { [0.0, 1.0] }
+}
+
+fn power_slopes(base: f64, exponent: f64, power: f64) -> [f64; 2] {
+    let lowered = if power.is_normal() { power / base } else { libm::pow(base, exponent - 1.0) };
+    [
+        if exponent == 0.0 { 0.0 } else { exponent * lowered },
+        if power == 0.0 { 0.0 } else { power * libm::log(base) },
+    ]
 }
 
 fn modulo(a: f64, b: f64) -> f64 {

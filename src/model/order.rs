@@ -11,7 +11,7 @@ use super::tiling::Tiling;
 use crate::source::{Diagnostic, Diagnostics};
 
 /// A unit of work whose inputs are ready once the tasks before it are done.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Task {
     Equation(EquationId),
     Recurrence(Recurrence),

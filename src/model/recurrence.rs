@@ -10,7 +10,7 @@ use super::system::{System, VariableId};
 
 /// Runs `body` once for each subscript in `positions`. Each time, an equation defines only
 /// those of its elements that have this subscript in its variable's swept dimension.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Recurrence {
     pub positions: Extent,
     pub descending: bool,

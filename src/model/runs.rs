@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::source::{Diagnostic, wording};
+use crate::source::{Diagnostic, Span, wording};
 use crate::syntax::tree::{Card, Lifetime, OutputKind, Statement};
 
 #[derive(Debug)]
@@ -35,20 +35,28 @@ pub(super) struct Recipe<'a> {
     pub faults: Vec<Diagnostic>,
 }
 
+/// A rerun to append to a deck.
+pub(crate) struct Sequel {
+    pub text: String,
+    /// A later run's card that carries over into it, and so may change its results.
+    pub inherits: Option<Span>,
+}
+
 impl Runs {
     pub(super) fn new(cards: &[Card]) -> Self {
         let mut segments = divide(cards);
+        let base_runs =
+            segments.len() == 1 || cards[segments[0].cards.clone()].iter().any(defines_dt);
+        let first_run = usize::from(!base_runs);
         for current in 0..segments.len() {
             let (earlier, rest) = segments.split_at_mut(current);
             for card in &cards[rest[0].cards.clone()] {
                 if let Statement::Edit(label) = &card.statement {
-                    rest[0].start_from(label, card, earlier);
+                    rest[0].start_from(label, card, earlier, first_run);
                 }
             }
         }
-        let base_runs =
-            segments.len() == 1 || cards[segments[0].cards.clone()].iter().any(defines_dt);
-        Self { segments, first_run: usize::from(!base_runs) }
+        Self { segments, first_run }
     }
 
     /// One for each run; empty where a run has none.
@@ -76,6 +84,30 @@ impl Runs {
             }
             ref several => Err(Diagnostic::error(format!("Several runs match {wanted}."))
                 .hint(format!("Choose by number or whole label among {}.", listing(several)))),
+        }
+    }
+
+    /// Makes `changes` to a run into a rerun that can follow the deck's last card.
+    pub(super) fn sequel(&self, run: usize, label: &str, changes: &str, cards: &[Card]) -> Sequel {
+        let current = run + self.first_run;
+        let own = &self.segments[current].label;
+        let is_named = !own.is_empty() && matching(own, self.labels()).len() == 1;
+        let edit = match current {
+            0 => String::new(),
+            _ if is_named => format!("EDIT {own}\n"),
+            _ => format!("EDIT {}\n", run + 1),
+        };
+        let is_run = |card: &Card| matches!(card.statement, Statement::Run(_));
+        let last = &cards[self.segments[self.segments.len() - 1].cards.clone()];
+        let text = match cards.iter().position(is_run) {
+            Some(first) if opens_runs(cards, first) => format!("RUN {label}\n{edit}{changes}"),
+            _ if last.iter().any(is_run) => format!("{edit}{changes}RUN {label}\n"),
+            _ => format!("RUN\n\n{edit}{changes}RUN {label}\n"),
+        };
+        let later = &cards[self.segments[current].cards.end..];
+        Sequel {
+            text,
+            inherits: later.iter().find(|card| carries_over(card)).map(|card| card.span),
         }
     }
 
@@ -132,10 +164,17 @@ impl<'a> Recipe<'a> {
 }
 
 impl Segment {
-    fn start_from(&mut self, label: &str, card: &Card, earlier: &[Segment]) {
+    fn start_from(&mut self, label: &str, card: &Card, earlier: &[Segment], first_run: usize) {
         let labels = earlier.iter().map(|segment| segment.label.as_str());
-        let found = matching(label, labels.clone());
         let is_exact = |&run: &usize| earlier[run].label.to_uppercase() == label.to_uppercase();
+        let numbered = label
+            .parse()
+            .ok()
+            .and_then(|number: usize| (first_run..earlier.len()).nth(number.checked_sub(1)?));
+        let found = match numbered {
+            Some(run) if !(0..earlier.len()).any(|own| is_exact(&own)) => vec![run],
+            _ => matching(label, labels.clone()),
+        };
         let fault = match found[..] {
             _ if self.edits.is_some() => Diagnostic::error("A run can have only one EDIT card."),
             [.., latest] if found.len() == 1 || is_exact(&latest) => {
@@ -160,8 +199,7 @@ fn divide(cards: &[Card]) -> Vec<Segment> {
     let Some(&(first_mark, _)) = marks.first() else {
         return vec![Segment { cards: 0..cards.len(), ..Segment::default() }];
     };
-    let run_opens = cards[..first_mark].iter().all(|card| card.definitions().next().is_none());
-    let ends: Vec<_> = match run_opens {
+    let ends: Vec<_> = match opens_runs(cards, first_mark) {
         true => marks[1..].iter().map(|&(place, _)| place).chain([cards.len()]).collect(),
         false => marks.iter().map(|&(place, _)| place + 1).collect(),
     };
@@ -185,6 +223,11 @@ fn divide(cards: &[Card]) -> Vec<Segment> {
             .resize_with(number, || Segment { cards: start..cards.len(), ..Segment::default() });
     }
     segments
+}
+
+/// Whether `RUN` cards stand before their runs, as in DYNAMO I.
+fn opens_runs(cards: &[Card], first_mark: usize) -> bool {
+    cards[..first_mark].iter().all(|card| card.definitions().next().is_none())
 }
 
 /// The labels that equal `wanted` in any case, or else those that contain it.

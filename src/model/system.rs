@@ -5,11 +5,12 @@ use std::ops::{Index, IndexMut};
 
 use super::equation::{Equation, EquationId, Term};
 use super::order::Task;
+use super::plan::Plan;
 use super::shape::{Extent, Shape, points, volume};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::tree::Operator;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct System {
     pub sources: Sources,
     pub variables: Vec<Variable>,
@@ -28,6 +29,9 @@ pub(crate) struct System {
     pub plots: Vec<Vec<PlotScale>>,
     pub saves: Vec<Selection>,
     pub checks: Vec<Check>,
+    pub plan: Plan,
+    /// The numbers that each simulation must be given.
+    pub input_count: usize,
     /// The variables that the caller asked for, if it named any.
     pub requested: Option<Vec<Selection>>,
 }
@@ -60,6 +64,8 @@ pub(crate) struct Variable {
     pub step: Vec<EquationId>,
     /// Whether a NaN or infinity in it stops the run. Not so in a branch that may not be taken.
     pub is_checked: bool,
+    /// Where its value is needed before any run, as that of `DT` or of an array's size is.
+    pub shapes_model: Option<Span>,
     pub description: String,
     pub unit: String,
 }
@@ -97,7 +103,7 @@ pub(crate) enum Moment {
 pub(crate) struct CallId(pub usize);
 
 /// One call of a macro.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Call {
     pub name: String,
     pub span: Span,
@@ -108,7 +114,7 @@ pub(crate) struct Call {
 }
 
 /// A value that draws a warning the first time it leaves a range.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Watch {
     pub kind: WatchKind,
     pub owner: VariableId,
@@ -123,7 +129,7 @@ pub(crate) enum WatchKind {
 }
 
 /// A `CHECK` card. Its variables have an element for each value of the indices in it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Check {
     pub span: Span,
     pub description: String,
@@ -185,9 +191,10 @@ impl System {
     pub const PLTPER: VariableId = VariableId(4);
     pub const SAVPER: VariableId = VariableId(5);
     pub const SNAPSHOT_END: VariableId = VariableId(6);
+    pub const GOOD_ENOUGH: VariableId = VariableId(7);
     /// The names of the variables above, which every system has, defined or not.
-    pub(super) const CONTROLS: [&str; 7] =
-        ["TIME", "DT", "LENGTH", "PRTPER", "PLTPER", "SAVPER", "SNAPSHOT_END"];
+    pub(super) const CONTROLS: [&str; 8] =
+        ["TIME", "DT", "LENGTH", "PRTPER", "PLTPER", "SAVPER", "SNAPSHOT_END", "GOOD_ENOUGH"];
 
     pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {
         (0..self.variables.len()).map(VariableId)
@@ -275,6 +282,7 @@ impl Variable {
             start: Vec::new(),
             step: Vec::new(),
             is_checked: visibility != Visibility::Temporary,
+            shapes_model: None,
             description: String::new(),
             unit: String::new(),
         }

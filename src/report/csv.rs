@@ -135,6 +135,19 @@ impl NumberLines {
     }
 }
 
+/// A small table whose cells are already text.
+pub(crate) fn csv_text(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let mut text = Vec::new();
+    rows.into_iter().for_each(|row| _ = write_text_row(&mut text, row));
+    String::from_utf8_lossy(&text).into_owned()
+}
+
+/// A cell of such a table. What is not a finite number is left empty.
+pub(crate) fn csv_number(value: impl Into<Option<f64>>) -> String {
+    let finite = value.into().filter(|own| own.is_finite());
+    finite.map_or(String::new(), |own| exact(own, &mut zmij::Buffer::new()).to_owned())
+}
+
 /// Quotes the cells that need it.
 fn write_text_row(
     writer: impl Write,

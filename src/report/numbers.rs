@@ -14,6 +14,16 @@ pub(super) fn compact(value: f64, digits: usize) -> String {
     }
 }
 
+/// The same for a figure that stands alone, in plain scientific form if it is very small or large.
+pub(super) fn figure(value: f64, digits: usize) -> String {
+    let value = round_to_digits(value, digits);
+    if (-4..9).contains(&exponent(value)) {
+        (value + 0.0).to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
+
 /// How a whole column is written, so that its decimal points line up.
 #[derive(Clone, Copy)]
 pub(super) enum ColumnFormat {

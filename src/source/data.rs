@@ -119,6 +119,24 @@ impl DataTable {
         }
     }
 
+    /// The first age after a row's group, if it has a label such as `15-19`; infinite for `85+`.
+    pub fn group_end(&self, row: usize) -> Option<f64> {
+        numerals::age_label(self.text(row, 0)).map(|(_, until)| until)
+    }
+
+    pub fn header_span(&self) -> Span {
+        self.header.span
+    }
+
+    /// `problem` completes the sentence "Row 2, column 3 ...".
+    pub fn fault_at(&self, row: usize, column: usize, problem: &str) -> Diagnostic {
+        self.fault(&self.rows[row], column, problem)
+    }
+
+    pub fn number_at(&self, row: usize, column: usize) -> Result<Option<f64>, Diagnostic> {
+        self.number(&self.rows[row], column)
+    }
+
     pub fn required_at(&self, row: usize, column: usize) -> Result<f64, Diagnostic> {
         self.required(&self.rows[row], column)
     }
@@ -133,7 +151,7 @@ impl DataTable {
             return Ok(None);
         }
         let label = numerals::age_label(cell).filter(|_| column == 0);
-        let value = label.map_or_else(|| numerals::parse(cell, self.mark), Ok);
+        let value = label.map_or_else(|| numerals::parse(cell, self.mark), |(first, _)| Ok(first));
         value
             .map(Some)
             .map_err(|problem| self.fault(row, column, &format!("holds {cell}, {problem}")))

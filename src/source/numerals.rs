@@ -47,17 +47,18 @@ pub(super) fn is_missing(cell: &str) -> bool {
 }
 
 pub(super) fn is_numeric(cell: &str) -> bool {
-    age_label(cell).or(read(cell, '.')).or(read(cell, ',')).is_some()
+    age_label(cell).is_some() || read(cell, '.').or(read(cell, ',')).is_some()
 }
 
-/// The first age of a group such as `15-19` or `85+`.
-pub(super) fn age_label(cell: &str) -> Option<f64> {
-    let whole = |text: &str| text.trim().parse::<u8>().ok();
-    let first = match cell.split_once(['-', '–']) {
-        Some((first, last)) => whole(first).filter(|&first| Some(first) <= whole(last)),
-        None => whole(cell.strip_suffix('+')?),
-    };
-    first.map(f64::from)
+/// The first age of a group such as `15-19` or `85+`, and the first age after it.
+pub(super) fn age_label(cell: &str) -> Option<(f64, f64)> {
+    let whole = |text: &str| text.trim().parse::<u8>().ok().map(f64::from);
+    match cell.split_once(['-', '–']) {
+        Some((first, last)) => {
+            whole(first).zip(whole(last).map(|own| own + 1.0)).filter(|(from, until)| from < until)
+        }
+        None => Some((whole(cell.strip_suffix('+')?)?, f64::INFINITY)),
+    }
 }
 
 /// Reads a cell by one convention. Any other mark must part groups of three digits.

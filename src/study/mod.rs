@@ -1,15 +1,28 @@
-//! Work that takes runs and draws conclusions: checks, comparisons and snapshots.
+//! Work that takes runs and draws conclusions: tests, fits, optima and estimates.
 
 mod cause;
 mod checks;
 mod comparison;
+pub(crate) mod estimate;
+mod fit;
+mod optimum;
+mod recording;
 mod results_file;
+mod search;
 mod snapshot;
+mod solution;
 mod table;
 
 pub(crate) use cause::Cause;
 pub(crate) use checks::failed_checks;
 pub(crate) use comparison::{Comparison, Difference, Move, Tolerance};
+pub(crate) use fit::{
+    Fit, FitOptions, FittedSeries, Matching, TimeRange, fit, is_schedule, observe,
+};
+pub(crate) use optimum::optimize;
+pub(crate) use recording::record;
 pub(crate) use results_file::read_results;
+pub(crate) use search::{Parameter, Settings, Watcher};
 pub(crate) use snapshot::{Recorder, RunSnapshot, Snapshot};
+pub(crate) use solution::{Purpose, Solution, Standing};
 pub(crate) use table::{ResultTable, Series};

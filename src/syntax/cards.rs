@@ -1,7 +1,7 @@
 //! Joins a file's lines into cards, and takes each card's type and description off.
 
 use super::boundary::{Layout, Scanner};
-use super::tree::{Lifetime, OutputKind, Remark, Role};
+use super::tree::{Lifetime, OutputKind, Remark, Role, StudyKind};
 use crate::source::{FileId, Span};
 
 /// After a complete statement, an `X` card that starts past this column continues the description.
@@ -11,6 +11,7 @@ const LAST_STATEMENT_COLUMN: usize = 40;
 pub(crate) enum CardType {
     Definitions(Role, Lifetime),
     Output(OutputKind),
+    Study(StudyKind),
     For,
     Check,
     Macro,
@@ -42,6 +43,10 @@ pub(super) const CARD_TYPES: &[(&str, CardType)] = {
         ("PRINT", Output(OutputKind::Print)),
         ("PLOT", Output(OutputKind::Plot)),
         ("SAVE", Output(OutputKind::Save)),
+        ("FREE", Study(StudyKind::Free)),
+        ("MINIMIZE", Study(StudyKind::Minimize)),
+        ("MAXIMIZE", Study(StudyKind::Maximize)),
+        ("NORMALIZE", Study(StudyKind::Normalize)),
         ("FOR", For),
         ("CHECK", Check),
         ("MACRO", Macro),
@@ -255,7 +260,7 @@ impl CardType {
             Self::Check => Some(Layout::Check),
             Self::Definitions(..) => Some(Layout::Equation),
             Self::Output(OutputKind::Plot) => Some(Layout::Plot),
-            Self::Output(_) | Self::Macro | Self::Intrn => Some(Layout::List),
+            Self::Output(_) | Self::Study(_) | Self::Macro | Self::Intrn => Some(Layout::List),
             _ => None,
         }
     }

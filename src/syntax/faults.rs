@@ -5,7 +5,7 @@ use lalrpop_util::ParseError;
 use super::cards::{CARD_TYPES, CardType, RawCard};
 use super::stream::Located;
 use super::tokens::{Lexeme, Token};
-use super::tree::{OutputKind, Role, Suffix};
+use super::tree::{OutputKind, Role, StudyKind, Suffix};
 use crate::source::{Diagnostic, Sources, Span, limits, wording};
 
 pub(super) fn unknown_card(card: &RawCard, sources: &Sources) -> Diagnostic {
@@ -195,7 +195,7 @@ fn describe(expected: &[String], card_type: CardType) -> &'static str {
     let has = |token: &str| expected.iter().any(|each| each.trim_matches('"') == token);
     match (has("name"), has("number")) {
         _ if has("letter") => "a plot letter",
-        (true, _) if matches!(card_type, CardType::Output(_)) => "a name",
+        (true, _) if matches!(card_type, CardType::Output(_) | CardType::Study(_)) => "a name",
         (true, true) if !matches!(card_type, CardType::Definitions(Role::Table, _)) => "a value",
         (_, true) => "a number",
         (true, false) => "a name",
@@ -213,6 +213,7 @@ fn example(card_type: CardType) -> Option<&'static str> {
         CardType::Definitions(Role::Table, _) => "T EFFECT=0/.5/1",
         CardType::Output(OutputKind::Print) => "PRINT POP,BIRTHS",
         CardType::Output(OutputKind::Plot) => "PLOT POP=P(0,1000)/BIRTHS=B,DEATHS=D",
+        CardType::Study(StudyKind::Free) => "FREE A(0,1), B(0,*), C",
         CardType::Check => "CHECK POP.K>=0 or CHECK AT 1970 POP.K=3.6E9 WITHIN 2%",
         CardType::For => "FOR AGE=1,3 or FOR AGE=1,3=YOUNG,ADULT,OLD",
         CardType::Macro => "MACRO NAME(FIRST,SECOND)",

@@ -32,6 +32,7 @@ pub(crate) enum Statement {
     },
     Indices(Vec<IndexDefinition>),
     Output(OutputKind, Vec<OutputItem>),
+    Study(StudyKind, Vec<OutputItem>),
     Check(Check),
     Run(String),
     Edit(String),
@@ -62,7 +63,7 @@ pub(crate) enum Lifetime {
     Run,
     /// `CP` and `TP` cards.
     Permanent,
-    /// A `SPEC` card: permanent, and the place for `METHOD` and `SEED`.
+    /// A `SPEC` card: permanent, and the place for options such as `METHOD`.
     Specification,
 }
 
@@ -79,8 +80,6 @@ pub(crate) enum Value {
     Numbers(Vec<f64>),
     /// A call on a `T` card, which gives the whole list.
     Data(Reference),
-    /// Given anew for each simulation, as the input with this number.
-    Input(usize),
     /// The card has a fault. These are the names on it.
     Unreadable(Vec<Name>),
 }
@@ -117,6 +116,18 @@ pub(crate) enum OutputKind {
     Print,
     Plot,
     Save,
+}
+
+/// What a study does with the names on a card.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StudyKind {
+    Free,
+    Minimize,
+    Maximize,
+    Normalize,
+    /// This and the next have no card, and come only from the caller.
+    Fix,
+    Input,
 }
 
 #[derive(Debug)]

@@ -17,7 +17,8 @@ pub(super) fn place(tape: &mut Tape) {
         }
     }
     let outputs = tape.array_outputs.iter().map(|(elements, _)| elements.access.buffer);
-    let visible: Vec<_> = outputs.chain(tape.swaps.iter().flat_map(|&(a, b)| [a, b])).collect();
+    let swapped = tape.swaps.iter().flat_map(|&(a, b)| [a, b]);
+    let visible: Vec<_> = outputs.chain(swapped).chain([Tape::INPUTS]).collect();
     visible.iter().for_each(|&buffer| lasts[buffer] = true);
 
     let mut is_placed = vec![false; tape.buffers.len()];

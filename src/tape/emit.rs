@@ -40,7 +40,6 @@ pub(super) fn emit(lowered: Lowered) -> Tape {
     for leaf in leaves {
         match graph[leaf] {
             Node::Number(bits) => tape.numbers.push((registers.of(leaf), f64::from_bits(bits))),
-            Node::Input(number) => tape.inputs.push((registers.of(leaf), number)),
             Node::Clock(reading) => tape.clock.push((registers.of(leaf), reading)),
             _ => {}
         }

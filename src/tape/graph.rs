@@ -16,7 +16,6 @@ pub(super) struct Value(pub u32);
 pub(super) enum Node {
     /// The bits of a double.
     Number(u64),
-    Input(usize),
     Clock(Reading),
     /// What the state with this number holds as a step begins.
     State(usize),

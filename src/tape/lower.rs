@@ -98,6 +98,7 @@ impl<'s> Lowering<'s> {
             states: Vec::new(),
             effects: Vec::new(),
         };
+        lowering.new_array(system.input_count, None);
         lowering.lower_start();
         let carried = lowering.open_states();
         lowering.lower_tasks(Phase::Stage(0));

@@ -12,8 +12,6 @@ pub(crate) type Register = u32;
 pub(crate) struct Tape {
     pub register_count: usize,
     pub numbers: Vec<(Register, f64)>,
-    /// Each with the number of the input that it takes.
-    pub inputs: Vec<(Register, usize)>,
     pub clock: Vec<(Register, Reading)>,
     /// Runs once, and leaves the levels at their initial values.
     pub setup: Block,
@@ -196,6 +194,9 @@ impl<Leaf> Nest<Leaf> {
 }
 
 impl Tape {
+    /// The buffer that holds the inputs.
+    pub const INPUTS: usize = 0;
+
     /// A register's value, if it is the same in every run and step.
     pub fn number(&self, register: Register) -> Option<f64> {
         self.numbers.iter().find(|(own, _)| *own == register).map(|(_, value)| *value)

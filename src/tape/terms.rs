@@ -2,7 +2,7 @@
 
 use super::graph::{Node, Value};
 use super::lower::{Home, Lowering, Phase};
-use super::program::{Access, History, Opcode, Reading, Row, Table};
+use super::program::{Access, History, Opcode, Reading, Row, Table, Tape};
 use crate::model::{Affine, Equation, Interpolation, Lookup, Operation, Read, Term};
 
 impl Lowering<'_> {
@@ -26,7 +26,10 @@ impl Lowering<'_> {
                 let list = self.new_array(values.len(), Some(values.clone()));
                 self.load(list, place.clone())
             }
-            Term::Input(number) => self.graph.add(Node::Input(*number)),
+            Term::Input(number) => {
+                let inputs = Home::Array { buffer: Tape::INPUTS, written: self.graph.number(0.0) };
+                self.load(inputs, number.clone())
+            }
             Term::Read(read) => {
                 let (home, address) = self.locate(read, phase);
                 self.load(home, address)

@@ -55,7 +55,7 @@ fn members_end_and_fail_on_their_own() {
 #[test]
 fn what_shapes_the_model_cannot_be_an_input() {
     let error = Model::load("growth").unwrap().first_run().compile(&["DT"]).unwrap_err();
-    assert_eq!(error.messages()[0].text(), "DT shapes the model, so it cannot be an input.");
+    assert_eq!(error.messages()[0].text(), "DT shapes the model, so it cannot be varied.");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Holds every lane count and instruction set to a plain tree-walking evaluator, bit for bit,
 //! on random models. The evaluator shares no code with the compiler.
 
+mod differences;
 mod random_model;
 mod tree_walker;
 
@@ -13,8 +14,9 @@ use proptest::test_runner::RngSeed;
 
 use self::random_model::RandomModel;
 use super::{Sampling, Simulator};
-use crate::model::{Deck, Request, Setting};
+use crate::model::{Deck, Request};
 use crate::source::{Diagnostic, Origin, SourceFile};
+use crate::syntax::tree::StudyKind;
 
 /// The bits of each row, and whether the run stopped with a fault.
 type Trace = (Vec<Vec<u64>>, bool);
@@ -32,26 +34,31 @@ proptest! {
     fn every_engine_agrees_with_the_tree_walker(choices in prop::collection::vec(any::<u32>(), 400)) {
         check(&RandomModel::new(&choices));
     }
+
+    #[test]
+    fn derivatives_agree_with_its_differences(choices in prop::collection::vec(any::<u32>(), 400)) {
+        differences::check(&RandomModel::new(&choices));
+    }
 }
 
-fn check(model: &RandomModel) {
+fn simulator(model: &RandomModel) -> Simulator {
     let text = model.to_string();
-    let inputs = (0..2).map(|number| Setting::Input(format!("C{number}"), number));
-    let variables = (0..model.variables.len()).map(|number| format!("V{number}")).collect();
     let request = Request {
-        settings: inputs.collect(),
-        variables,
+        study: vec![(StudyKind::Input, "C0,C1".to_owned())],
+        variables: (0..model.variables.len()).map(|number| format!("V{number}")).collect(),
         method: Some(model.method),
         ..Request::default()
     };
     let built =
         Deck::new(SourceFile::new(Origin::Unsaved(String::new()), &text)).build(0, &request);
     assert!(!built.diagnostics.has_errors(), "{text}\n{:?}", built.diagnostics.into_sorted());
-    let outputs = built.system.outputs();
-    let mut simulator =
-        Simulator::new(Arc::new(built.system), &outputs, Sampling::EveryStep, request.limits)
-            .unwrap();
+    let system = built.system.with_inputs(&built.system.plan.inputs).unwrap();
+    let outputs = system.outputs();
+    Simulator::new(Arc::new(system), &outputs, Sampling::EveryStep, request.limits).unwrap()
+}
 
+fn check(model: &RandomModel) {
+    let mut simulator = simulator(model);
     // Enough members for one full batch and a part of the next, unless the arrays make that slow.
     let count = if model.elements > 10 { 3 } else { 18 };
     let members: Vec<_> = (0..count)
@@ -65,7 +72,7 @@ fn check(model: &RandomModel) {
         for (engine, lanes) in engines.into_iter().zip([1, 4, 16]) {
             assert!(
                 engine(&simulator, &members) == expected,
-                "{lanes} lanes, {level:?}, {:?}:\n{text}",
+                "{lanes} lanes, {level:?}, {:?}:\n{model}",
                 model.method
             );
         }

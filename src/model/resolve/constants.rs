@@ -224,14 +224,11 @@ impl<'a> Resolver<'a> {
                 let at_start = at_start || own.role.is_fixed();
                 self.evaluate(expression, Place { scope: &scope, point: &point, at_start })?
             }
-            Some((Source::Input(_), ..)) => {
-                let message = format!("{name} shapes the model, so it cannot be an input.");
-                return Err(Some(
-                    Diagnostic::error(message).at(span, "needed here before any run"),
-                ));
-            }
             _ => return Err(not_constant(span, &format!("{name} has no such value yet"))),
         };
+        if !self.is_shaped {
+            self.system[variable].shapes_model.get_or_insert(span);
+        }
         self.constants.insert(key, value);
         Ok(value)
     }

@@ -4,7 +4,8 @@ use clap::ValueEnum;
 
 use super::scope::Scope;
 use super::{Attempt, Resolver};
-use crate::model::changes::{Request, is_run_option};
+use crate::model::changes::{RUN_OPTIONS, Request, is_run_option};
+use crate::model::plan::Residual;
 use crate::model::runs::Recipe;
 use crate::model::system::{Kind, Method, System, VariableId};
 use crate::source::{Diagnostic, Span, wording};
@@ -52,7 +53,6 @@ impl<'a> Resolver<'a> {
 
     /// Warns of what looks as if it controlled the run, but does not.
     pub fn check_controls(&mut self, recipe: &Recipe<'a>) {
-        const OPTIONS: [&str; 2] = ["METHOD", "SEED"];
         for card in recipe.layers.iter().flatten() {
             let on_spec = matches!(
                 card.statement,
@@ -64,7 +64,7 @@ impl<'a> Resolver<'a> {
                 .map(|(_, own)| &own.target.name)
             {
                 let (text, known) =
-                    (name.text.as_str(), System::CONTROLS.into_iter().chain(OPTIONS));
+                    (name.text.as_str(), System::CONTROLS.into_iter().chain(RUN_OPTIONS));
                 let variable = self.names.get(&(None, text));
                 if variable
                     .is_none_or(|own| own.0 < System::CONTROLS.len() || self.facts[own.0].is_used)
@@ -138,15 +138,24 @@ impl<'a> Resolver<'a> {
             return Err(None);
         };
         let fault = |rule| Diagnostic::error(rule).at(value.span, "not one of those");
-        if option.target.name.text == "METHOD" {
-            let method = value.as_name().and_then(|name| Method::from_str(&name.text, true).ok());
-            self.system.method = method.ok_or_else(|| fault("METHOD is EULER, HEUN or RK4."))?;
-        } else {
-            let seed = self.constant(value, &Scope::default())?;
-            if seed as u64 as f64 != seed {
-                return Err(Some(fault("SEED is a whole number, 0 or above.")));
+        let word = value.as_name().map_or("", |name| &name.text);
+        match option.target.name.text.as_str() {
+            "METHOD" => {
+                let method = Method::from_str(word, true);
+                self.system.method = method.map_err(|_| fault("METHOD is EULER, HEUN or RK4."))?;
             }
-            self.system.seed = seed as u64;
+            "RESIDUAL" => {
+                let residual = Residual::from_str(word, true);
+                self.system.plan.residual =
+                    residual.map_err(|_| fault("RESIDUAL is ABS, REL or LOG."))?;
+            }
+            _ => {
+                let seed = self.constant(value, &Scope::default())?;
+                if seed as u64 as f64 != seed {
+                    return Err(Some(fault("SEED is a whole number, 0 or above.")));
+                }
+                self.system.seed = seed as u64;
+            }
         }
         Ok(())
     }

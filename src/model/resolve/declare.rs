@@ -32,7 +32,6 @@ pub(super) enum Source<'a> {
     Expression(&'a Expression),
     /// A list, and the place in it of each element.
     Numbers(Arc<[f64]>, Affine),
-    Input(usize),
     /// The initial value of other elements.
     StartOf(Pattern),
     /// Made up by the resolver, as a sum is.
@@ -167,7 +166,6 @@ impl<'a> Resolver<'a> {
                 list.into_iter().for_each(|warning| self.report(warning, outer.call));
                 Source::Expression(expression)
             }
-            (None, &Value::Input(number)) => Source::Input(number),
             (None, _) => return Err(None),
         };
         let own_count = subscripts.len();

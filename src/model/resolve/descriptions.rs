@@ -51,7 +51,7 @@ impl Resolver<'_> {
     }
 
     fn check_remarks(&mut self, card: &Card, within: Option<&Macro>) {
-        let is_list = matches!(card.statement, Statement::Output(..));
+        let is_list = matches!(card.statement, Statement::Output(..) | Statement::Study(..));
         for remark in card
             .remarks
             .iter()

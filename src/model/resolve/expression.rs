@@ -70,7 +70,6 @@ impl<'r, 'a> Writer<'r, 'a> {
         match declaration.source.clone() {
             Source::Expression(expression) => self.right_side(expression, number),
             Source::Numbers(values, place) => self.push(Term::Entry { values, place }),
-            Source::Input(input) => self.push(Term::Input(input)),
             Source::StartOf(pattern) => self.read(pattern, span),
             Source::Derived => self.number(0.0),
         };

@@ -22,6 +22,7 @@ mod reads;
 mod reductions;
 mod scope;
 mod shifts;
+mod studies;
 mod tables;
 
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -71,6 +72,8 @@ struct Resolver<'a> {
     mentions: Vec<Mention<'a>>,
     constants: HashMap<(VariableId, Vec<i64>, bool), f64>,
     constant_depth: usize,
+    /// The equations are complete, so a constant that is worked out now does not shape them.
+    is_shaped: bool,
     data: HashMap<Origin, Rc<DataTable>>,
     /// Names that a faulty card may define.
     excused: HashSet<&'a str>,
@@ -112,7 +115,9 @@ pub(super) fn resolve<'a>(
     resolver.check_indices();
     resolver.apply_shifts();
     resolver.resolve_controls(recipe, request);
+    resolver.is_shaped = true;
     resolver.resolve_outputs(recipe);
+    resolver.resolve_studies(recipe);
     resolver.check_mentions();
     resolver.check_additions(&entries, recipe);
     resolver.describe(recipe);

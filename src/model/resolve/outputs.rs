@@ -53,13 +53,18 @@ impl<'a> Resolver<'a> {
             return Vec::new();
         };
         let resolve = |item| {
-            let made = self.selection(item).and_then(|resolved| make(self, resolved));
+            let made =
+                self.selection(item, &item.brackets).and_then(|resolved| make(self, resolved));
             self.settle(made.map_err(|fault| fault.filter(|_| is_own)), None)
         };
         items.iter().filter_map(resolve).collect()
     }
 
-    fn selection(&mut self, item: &'a OutputItem) -> Attempt<Resolved<'a>> {
+    pub fn selection(
+        &mut self,
+        item: &'a OutputItem,
+        brackets: &'a [Vec<Expression>],
+    ) -> Attempt<Resolved<'a>> {
         let variable = self.variable_named((None, &item.name.text));
         self.facts[variable.0].is_used = true;
         if self.system[variable].kind == Kind::Undefined {
@@ -69,8 +74,9 @@ impl<'a> Resolver<'a> {
             return Err(None);
         }
         let mut selection = self.system.whole(variable);
-        let mut brackets = item.brackets.iter().chain(&item.limits).map(Vec::as_slice);
-        if !selection.region.is_empty() && !item.brackets.is_empty() {
+        let has_subscripts = !selection.region.is_empty() && !brackets.is_empty();
+        let mut brackets = brackets.iter().chain(&item.limits).map(Vec::as_slice);
+        if has_subscripts {
             let subscripts = brackets.next().unwrap_or_default();
             if subscripts.len() != selection.region.len() {
                 let message = format!(
@@ -119,7 +125,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn saved(&mut self, (item, selection, options): Resolved<'a>) -> Attempt<Selection> {
+    pub fn saved(&mut self, (item, selection, options): Resolved<'a>) -> Attempt<Selection> {
         match options {
             Some(_) => Err(Some(Diagnostic {
                 hints: Vec::new(),

@@ -18,6 +18,8 @@ pub(super) struct Axis {
     pub scale: Scale,
     pub ticks: Vec<(f64, String)>,
     pub colour: &'static str,
+    /// The scale and the ticks are then powers of ten.
+    is_logarithmic: bool,
 }
 
 /// A plotting area, whose top is at 0.
@@ -51,6 +53,32 @@ impl Axis {
         Self::with_ticks(title, scale, &scale.multiples_of(step))
     }
 
+    /// A logarithmic axis that reaches out to powers of ten.
+    pub fn in_decades(title: String, values: impl Iterator<Item = f64>, limits: Limits) -> Self {
+        let (least, most) = values.fold((f64::MAX, f64::MIN_POSITIVE), |(least, most), own| {
+            (own.min(least), own.max(most))
+        });
+        let low = libm::log10(limits.0.unwrap_or(least)).floor() as i32;
+        let high = (libm::log10(limits.1.unwrap_or(most)).ceil() as i32).max(low + 1);
+        let label = |power: i32| match power {
+            -4..4 => round_to_digits(libm::exp10(f64::from(power)), 1).to_string(),
+            _ => format!("1e{power}").replace('-', "−"),
+        };
+        let powers = (low..=high).step_by((high - low) as usize / 9 + 1);
+        let ticks = powers.map(|power| (f64::from(power), label(power))).collect();
+        let scale = Scale { low: f64::from(low), high: f64::from(high) };
+        Self { title, scale, ticks, colour: MUTED, is_logarithmic: true }
+    }
+
+    /// 0 at the low end and 1 at the high.
+    pub fn fraction(&self, value: f64) -> f64 {
+        self.scale.fraction(if self.is_logarithmic {
+            libm::log10(value.max(f64::MIN_POSITIVE))
+        } else {
+            value
+        })
+    }
+
     /// Ends where its values do, as an axis of time should.
     pub fn between(title: String, low: f64, high: f64, room: f64) -> Self {
         let scale = if low < high {
@@ -80,6 +108,7 @@ impl Axis {
             scale,
             ticks: ticks.iter().map(|&tick| (tick, label(tick))).collect(),
             colour: MUTED,
+            is_logarithmic: false,
         }
     }
 

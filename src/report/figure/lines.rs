@@ -2,6 +2,7 @@
 
 use super::axis::{Area, Axis, BOTTOM, Limits};
 use super::legend::{self, Key};
+use super::palette::Pen;
 use super::svg::{Point, Svg, path};
 use crate::report::markup::escape;
 use crate::report::numbers::compact;
@@ -18,7 +19,10 @@ pub(super) struct LineChart {
 }
 
 /// Curves that share a scale.
+#[derive(Default)]
 pub(super) struct Group {
+    /// Its limits and values must then be above 0.
+    pub is_logarithmic: bool,
     pub title: String,
     pub limits: Limits,
     pub curves: Vec<Line>,
@@ -32,6 +36,16 @@ pub(super) struct Line {
 }
 
 impl LineChart {
+    /// It has a legend if it has several curves.
+    pub fn on_one_scale(x_title: &str, y_title: &str, curves: Vec<Line>) -> Self {
+        Self {
+            x_title: x_title.to_owned(),
+            x_is_time: true,
+            has_legend: curves.len() > 1,
+            scales: vec![Group { title: y_title.to_owned(), curves, ..Group::default() }],
+        }
+    }
+
     pub fn keys(&self) -> Vec<Key> {
         self.curves().map(|curve| curve.key.clone()).collect()
     }
@@ -94,7 +108,7 @@ impl LineChart {
             }
             for (curve, axis) in self.scales.iter().zip(axes).flat_map(|(group, axis)| group.curves.iter().map(move |own| (own, axis))) {
                 let along = |fraction: f64, length: f64| BLEED + fraction.clamp(-100.0, 100.0) * length;
-                let place = |&(x, y): &Point| (along(x_axis.scale.fraction(x), area.width), along(1.0 - axis.scale.fraction(y), area.height));
+                let place = |&(x, y): &Point| (along(x_axis.scale.fraction(x), area.width), along(1.0 - axis.fraction(y), area.height));
                 curve.draw(svg, curve.points.iter().map(place));
             }
         });
@@ -105,11 +119,9 @@ impl Group {
     /// Among several axes, one that serves a single colour takes it.
     fn axis(&self, is_one_of_several: bool) -> Axis {
         let values = self.curves.iter().flat_map(|curve| &curve.points).map(|point| point.1);
-        let mut axis = Axis::around(
-            self.title.clone(),
-            values.chain(self.also_holds.iter().copied()),
-            self.limits,
-        );
+        let values = values.chain(self.also_holds.iter().copied());
+        let around = if self.is_logarithmic { Axis::in_decades } else { Axis::around };
+        let mut axis = around(self.title.clone(), values, self.limits);
         if let Some(first) = self.curves.first().map(|curve| curve.key.pen.colour)
             && is_one_of_several
             && self.curves.iter().all(|curve| curve.key.pen.colour == first)
@@ -121,6 +133,10 @@ impl Group {
 }
 
 impl Line {
+    pub fn new(label: &str, pen: Pen, points: Vec<Point>) -> Self {
+        Self { key: Key { label: label.to_owned(), pen }, points }
+    }
+
     fn draw(&self, svg: &mut Svg, places: impl Iterator<Item = Point>) {
         let pen =
             if self.points.len() == 1 { self.key.pen.for_observations() } else { self.key.pen };

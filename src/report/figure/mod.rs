@@ -14,7 +14,10 @@ mod svg;
 mod text;
 mod thinning;
 
-pub(crate) use compose::{Composer, Subject, View, old_against_new};
+pub(crate) use compose::{
+    Composer, Subject, View, densities_figure, drift_figure, fit_figure, old_against_new,
+    policy_figure,
+};
 pub(crate) use png::png;
 
 use self::field::Field;
@@ -85,6 +88,10 @@ impl Figure {
 }
 
 impl Panel {
+    fn lines(title: &str, chart: LineChart) -> Self {
+        Self { title: title.to_owned(), content: Content::Lines(chart) }
+    }
+
     fn title_lines(&self, width: f64) -> Vec<String> {
         text::wrap(&self.title, Font::HEADING, width, 2)
     }

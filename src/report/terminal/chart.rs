@@ -33,7 +33,7 @@ struct Plotted<'a> {
 }
 
 /// `times` must hold at least two.
-pub(super) fn draw(times: &[f64], groups: &[Group], time_unit: &str, screen: Screen) -> String {
+pub(super) fn draw(times: &[f64], groups: &[Group], title: &str, screen: Screen) -> String {
     let curves = plotted(groups);
     let axes = axes(&curves, screen);
     let margin: usize = axes.iter().map(|axis| widest(&axis.labels) + 1).sum();
@@ -56,9 +56,11 @@ pub(super) fn draw(times: &[f64], groups: &[Group], time_unit: &str, screen: Scr
         let rule = screen.dim(if tick.is_some() { "┤" } else { "│" });
         _ = writeln!(text, "{}{rule}{}", margin_of(tick), canvas.row(row, screen).trim_end());
     }
-    text + &time_axis(span, margin, canvas.width, time_unit, screen)
-        + "\n"
-        + &legend(&curves, screen)
+    text + &time_axis(span, margin, canvas.width, title, screen) + "\n" + &legend(&curves, screen)
+}
+
+pub(super) fn axis_title(name: &str, unit: &str) -> String {
+    if unit.is_empty() { name.to_owned() } else { format!("{name} ({unit})") }
 }
 
 /// Curves without a letter get their initial, or else the first that is free.
@@ -137,7 +139,7 @@ fn paint(times: &[f64], span: Scale, curves: &[Plotted], width: usize) -> Canvas
     canvas
 }
 
-fn time_axis(span: Scale, margin: usize, width: usize, unit: &str, screen: Screen) -> String {
+fn time_axis(span: Scale, margin: usize, width: usize, title: &str, screen: Screen) -> String {
     let mut rule = vec!['─'; width];
     let mut labels = String::new();
     for tick in span.ticks((width / 8).clamp(1, 10)) {
@@ -149,10 +151,10 @@ fn time_axis(span: Scale, margin: usize, width: usize, unit: &str, screen: Scree
             labels = format!("{labels:start$}{label}");
         }
     }
-    let title = if unit.is_empty() { "TIME".to_owned() } else { format!("TIME ({unit})") };
+
     let rule = screen.dim(&format!("└{}", String::from_iter(rule)));
-    let indent = margin + 1 + width.saturating_sub(width_of(&title)) / 2;
-    format!("{:margin$}{rule}\n{labels}\n{:indent$}{}\n", "", "", screen.dim(&title))
+    let indent = margin + 1 + width.saturating_sub(width_of(title)) / 2;
+    format!("{:margin$}{rule}\n{labels}\n{:indent$}{}\n", "", "", screen.dim(title))
 }
 
 fn legend(curves: &[Plotted], screen: Screen) -> String {

@@ -2,11 +2,15 @@
 
 mod canvas;
 mod chart;
+mod estimate;
 mod page;
+mod solution;
 mod summary;
 mod table;
 
+pub(crate) use estimate::{describe_densities, describe_drift};
 pub(crate) use page::Page;
+pub(crate) use solution::{describe_solution, summary_table};
 
 use anstyle::{AnsiColor, Style};
 

@@ -216,7 +216,12 @@ impl Part {
                 let groups: Vec<_> = scales.iter().map(&mut group).collect();
                 let omitted = left_out(self.columns.len().saturating_sub(MOST_CURVES), screen);
                 (times.len() > 1).then(|| {
-                    chart::draw(times, &groups, &system[System::TIME].unit, screen) + &omitted
+                    chart::draw(
+                        times,
+                        &groups,
+                        &chart::axis_title("TIME", &system[System::TIME].unit),
+                        screen,
+                    ) + &omitted
                 })
             }
             Content::Summary { selections, figures, omitted } => {

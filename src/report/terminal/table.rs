@@ -15,11 +15,19 @@ pub(super) struct Column {
 }
 
 pub(super) fn draw(times: &[f64], columns: &[Column], screen: Screen) -> String {
-    let time =
-        ["TIME".to_owned(), String::new()].into_iter().chain(time_cells(times)).collect::<Vec<_>>();
+    in_parts(("TIME", times), columns.iter().map(cells), screen) + &key(columns, screen)
+}
+
+fn in_parts(
+    (title, times): (&str, &[f64]),
+    columns: impl Iterator<Item = Vec<String>>,
+    screen: Screen,
+) -> String {
+    let time: Vec<_> =
+        [title.to_owned(), String::new()].into_iter().chain(time_cells(times)).collect();
     let mut parts: Vec<Vec<Vec<String>>> = Vec::new();
     let mut used = usize::MAX;
-    for cells in columns.iter().map(cells) {
+    for cells in columns {
         let width = widest(&cells) + GAP;
         if used.saturating_add(width) > screen.width {
             parts.push(vec![time.clone()]);
@@ -29,7 +37,7 @@ pub(super) fn draw(times: &[f64], columns: &[Column], screen: Screen) -> String 
         parts.last_mut().expect("a part was begun").push(cells);
     }
     let parts: Vec<_> = parts.iter().map(|part| lay_out(part, screen)).collect();
-    parts.join("\n") + &key(columns, screen)
+    parts.join("\n")
 }
 
 /// The name, the factor, and the values.
@@ -80,4 +88,36 @@ fn key(columns: &[Column], screen: Screen) -> String {
     };
     let lines: String = entries.iter().map(entry).collect();
     if lines.is_empty() { lines } else { format!("\n{lines}") }
+}
+
+/// Rows of text under a heading, which is the first. `alignment` has `<` or `>` for each column,
+/// and its last serves for the rest.
+pub(super) fn grid(rows: &[Vec<String>], alignment: &str, screen: Screen) -> String {
+    let widths: Vec<_> = (0..rows[0].len())
+        .map(|column| widest(rows.iter().filter_map(|row| row.get(column))))
+        .collect();
+    let sides = || alignment.chars().chain(alignment.chars().last().into_iter().cycle());
+    let line = |row: &Vec<String>| {
+        let cell = |((text, &width), side): ((&String, &usize), char)| {
+            if side == '<' { format!("{text:width$}") } else { format!("{text:>width$}") }
+        };
+        let cells: Vec<_> = row.iter().zip(&widths).zip(sides()).map(cell).collect();
+        cells.join(&" ".repeat(GAP)).trim_end().to_owned()
+    };
+    let heading = Some(screen.bold(&line(&rows[0]))).filter(|text| !text.is_empty());
+    heading.into_iter().chain(rows[1..].iter().map(line)).map(|text| text + "\n").collect()
+}
+
+/// Columns of numbers with gaps, against a first one, in as many parts as the screen needs.
+pub(super) fn number_grid(
+    (title, places): (&str, &[f64]),
+    columns: &[(String, Vec<Option<f64>>)],
+    screen: Screen,
+) -> String {
+    let column = |(name, values): &(String, Vec<Option<f64>>)| {
+        let format = ColumnFormat::fitting(&values.iter().flatten().copied().collect::<Vec<_>>());
+        let cells = values.iter().map(|own| own.map(|own| format.write(own)).unwrap_or_default());
+        [name.clone(), format.factor()].into_iter().chain(cells).collect()
+    };
+    in_parts((title, places), columns.iter().map(column), screen)
 }

@@ -217,12 +217,7 @@ impl Drawer<'_> {
                     )
                     .collect();
                 let variable = &self.system[selection.variable];
-                let group = Group {
-                    title: unit(variable).to_owned(),
-                    limits: (None, None),
-                    curves,
-                    also_holds: Vec::new(),
-                };
+                let group = Group { title: unit(variable).to_owned(), curves, ..Group::default() };
                 panels.push(Panel {
                     title: caption(&name, variable),
                     content: Content::Lines(self.lines(vec![group])),
@@ -257,7 +252,7 @@ impl Drawer<'_> {
                 title: with_unit(&names, &units.join("; ")),
                 limits: (scale.low, scale.high),
                 curves,
-                also_holds: Vec::new(),
+                ..Group::default()
             }
         };
         self.lines(chart.iter().map(group).collect())
@@ -321,12 +316,7 @@ pub(crate) fn old_against_new(
             }
         };
         let curves = vec![line(0, own.series.0), line(1, own.series.1)];
-        let scales = vec![Group {
-            title: String::new(),
-            limits: (None, None),
-            curves,
-            also_holds: Vec::new(),
-        }];
+        let scales = vec![Group { curves, ..Group::default() }];
         Panel {
             title: own.name.clone(),
             content: Content::Lines(LineChart {
@@ -356,6 +346,6 @@ fn present(xs: impl Iterator<Item = Option<f64>>, ys: &[Option<f64>]) -> Vec<Poi
     )
 }
 
-fn columns_for(panels: usize) -> usize {
+pub(super) fn columns_for(panels: usize) -> usize {
     if matches!(panels, 2 | 4) { 2 } else { 3 }
 }

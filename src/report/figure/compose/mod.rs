@@ -2,17 +2,21 @@
 
 mod arrays;
 mod curves;
+mod estimates;
+mod solutions;
 
 use std::sync::Arc;
 
 pub(crate) use curves::old_against_new;
+pub(crate) use estimates::{densities_figure, drift_figure};
+pub(crate) use solutions::{fit_figure, policy_figure};
 
 use super::Figure;
-use crate::engine::{Columns, Recording, Sampling, Simulator};
+use crate::engine::{Columns, Recording, Sampling};
 use crate::model::{Selection, System, Variable};
 use crate::source::Diagnostic;
 use crate::source::limits::Limits;
-use crate::study::ResultTable;
+use crate::study::{ResultTable, is_schedule, record};
 
 /// A run to draw.
 #[derive(Clone)]
@@ -22,8 +26,9 @@ pub(crate) struct Subject {
     pub limits: Limits,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum View {
+    #[default]
     OverTime,
     /// Against the first of the requested variables.
     Against,
@@ -33,6 +38,7 @@ pub(crate) enum View {
 }
 
 /// Makes figures, and keeps what their runs had to say.
+#[derive(Default)]
 pub(crate) struct Composer<'a> {
     pub view: View,
     pub side_by_side: bool,
@@ -77,17 +83,10 @@ impl Composer<'_> {
         outputs: &[Selection],
         sampling: Sampling,
     ) -> Option<(Columns, Recording)> {
-        let simulator = Simulator::new(Arc::clone(&run.system), outputs, sampling, run.limits);
-        let simulator = simulator.map_err(|fault| self.note(run, fault)).ok()?;
-        let mut recording = simulator.empty_recording();
-        let outcome = simulator.run(&[], &mut |_, time, values: &[f64]| {
-            recording.push(time, values, run.limits.elements)
-        });
-        let findings: Vec<_> =
-            simulator.warnings.iter().cloned().chain(outcome).chain(recording.fault()).collect();
-        let is_sound = !findings.iter().any(Diagnostic::is_error);
-        findings.into_iter().for_each(|finding| self.note(run, finding));
-        is_sound.then(|| (Columns::new(&run.system, outputs), recording))
+        let recorded = record(&run.system, outputs, sampling, run.limits);
+        let (recording, warnings) = recorded.map_err(|fault| self.note(run, fault)).ok()?;
+        warnings.into_iter().for_each(|warning| self.note(run, warning));
+        Some((Columns::new(&run.system, outputs), recording))
     }
 
     fn note(&mut self, run: &Subject, finding: Diagnostic) {
@@ -122,5 +121,5 @@ fn with_unit(text: &str, unit: &str) -> String {
 }
 
 fn time_title(system: &System) -> String {
-    with_unit("Time", unit(&system[System::TIME]))
+    with_unit(if is_schedule(system) { "Age" } else { "Time" }, unit(&system[System::TIME]))
 }

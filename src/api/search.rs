@@ -1,0 +1,157 @@
+//! Setting up a fit or an optimisation.
+
+use super::{Data, Error, Message, Run, Solution};
+use crate::engine::Survey;
+use crate::model::Residual;
+use crate::study::{self, FitOptions, Settings, TimeRange, Watcher};
+use crate::syntax::tree::StudyKind;
+
+/// A search for the parameters that fit data best, or that give the best final value.
+///
+/// What is not set here is taken from the run's `FREE`, `MINIMIZE` and `MAXIMIZE` cards.
+///
+/// ```
+/// let model = dynsim::Model::parse("A Y.K=(X-3)**2\nC X=0\nSPEC DT=1/LENGTH=0");
+/// let best = model.first_run().search().free("X(0,2)").minimize("Y").optimize()?;
+/// assert_eq!((best.value("X"), best.objective()), (Some(2.0), 1.0));
+/// # Ok::<(), dynsim::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Search {
+    run: Run,
+    settings: Settings,
+    pub(crate) options: FitOptions,
+}
+
+impl Search {
+    pub(super) fn new(run: Run) -> Self {
+        Self { run, settings: Settings::default(), options: FitOptions::default() }
+    }
+
+    /// Frees constants, tables, arrays or initial values, written as on a `FREE` card: `A(0,1),B`.
+    /// The calls together replace the run's own list, and a name without bounds keeps those it had.
+    pub fn free(self, parameters: &str) -> Self {
+        self.with_card(StudyKind::Free, parameters)
+    }
+
+    /// Holds free parameters, or some of their elements, at their starting values.
+    pub fn fix(self, parameters: &str) -> Self {
+        self.with_card(StudyKind::Fix, parameters)
+    }
+
+    /// Names the variable whose final value [`Search::optimize`] makes least.
+    pub fn minimize(self, variable: &str) -> Self {
+        self.with_card(StudyKind::Minimize, variable)
+    }
+
+    /// Names the variable whose final value [`Search::optimize`] makes greatest.
+    pub fn maximize(self, variable: &str) -> Self {
+        self.with_card(StudyKind::Maximize, variable)
+    }
+
+    /// Searches from this many starts, in parallel, and keeps the best. The first start is the
+    /// model's own, and the run's seed gives the others.
+    pub fn starts(mut self, starts: usize) -> Self {
+        self.settings.starts = starts.max(1);
+        self
+    }
+
+    /// Searches without gradients, for a few parameters that act through switches.
+    pub fn derivative_free(mut self) -> Self {
+        self.settings.is_derivative_free = true;
+        self
+    }
+
+    /// Changes the limit on the iterations from each start.
+    pub fn max_iterations(mut self, iterations: u64) -> Self {
+        self.settings.most_iterations = iterations;
+        self
+    }
+
+    /// Overrides the model's kind of residual.
+    pub fn residual(mut self, residual: Residual) -> Self {
+        self.options.residual = Some(residual);
+        self
+    }
+
+    /// Compares a variable with a column of another name, or with two as `EVENTS/EXPOSURE`.
+    pub fn matching(mut self, variable: &str, column: &str) -> Self {
+        self.options.matching.columns.push((variable.to_owned(), column.to_owned()));
+        self
+    }
+
+    /// Multiplies a variable's squared residuals by a number, or by a column of the data.
+    pub fn weight(mut self, variable: &str, weight: &str) -> Self {
+        self.options.matching.weights.push((variable.to_owned(), weight.to_owned()));
+        self
+    }
+
+    /// Scales the data to a sum of 1 before the fit, and the parameters on the run's `NORMALIZE`
+    /// card after it, so that the curve has that sum too.
+    pub fn normalize(mut self) -> Self {
+        self.options.normalizes = true;
+        self
+    }
+
+    /// Uses only the rows from one time to another.
+    pub fn range(mut self, from: f64, to: f64) -> Self {
+        self.options.range = Some(TimeRange { times: from..=to, is_open: false });
+        self
+    }
+
+    /// The same, where the rows from `to` on are pooled into one last group.
+    pub fn open_range(mut self, from: f64, to: f64) -> Self {
+        self.options.range = Some(TimeRange { times: from..=to, is_open: true });
+        self
+    }
+
+    /// Takes each row for the mean over the times up to the next row's.
+    pub fn grouped(mut self) -> Self {
+        self.options.is_grouped = true;
+        self
+    }
+
+    /// Finds the least sum of squared residuals.
+    ///
+    /// # Errors
+    /// If the run, the data or the set-up has a fault. A search that does not converge is no
+    /// error: ask [`Solution::converged`].
+    pub fn fit(&self, data: &Data) -> Result<Solution, Error> {
+        self.fit_watched(data, &|_| {})
+    }
+
+    /// Finds the least or greatest final value.
+    ///
+    /// # Errors
+    /// As for [`Search::fit`].
+    pub fn optimize(&self) -> Result<Solution, Error> {
+        self.optimize_watched(&|_| {})
+    }
+
+    pub(crate) fn fit_watched(&self, data: &Data, watcher: Watcher) -> Result<Solution, Error> {
+        let ((system, mut warnings), limits) = (self.run.build()?, self.run.request.limits);
+        let in_model = |fault| Error::new(fault, &system.sources);
+        let end = system.start_time + Survey::take(&system, limits).map_err(in_model)?.duration;
+        let (series, remarks) = study::observe(&system, end, &data.table, &self.options)
+            .map_err(|fault| data.error(fault))?;
+        warnings.extend(Message::all(remarks, &data.sources));
+        let solution = study::fit(&system, series, (&self.options, self.settings), limits, watcher);
+        Ok(Solution::new(self.run.clone(), solution.map_err(in_model)?, warnings))
+    }
+
+    pub(crate) fn optimize_watched(&self, watcher: Watcher) -> Result<Solution, Error> {
+        let (system, warnings) = self.run.build()?;
+        let solution = study::optimize(&system, self.settings, self.run.request.limits, watcher);
+        Ok(Solution::new(
+            self.run.clone(),
+            solution.map_err(|fault| Error::new(fault, &system.sources))?,
+            warnings,
+        ))
+    }
+
+    fn with_card(mut self, kind: StudyKind, text: &str) -> Self {
+        self.run.request.study.push((kind, text.to_owned()));
+        self
+    }
+}

@@ -1,0 +1,48 @@
+//! Holds both modes of differentiation to central differences of the tree walker.
+
+use super::random_model::{RandomModel, STEPS};
+use super::{simulator, tree_walker};
+use crate::engine::{Differentiator, Probe};
+
+const INPUTS: [f64; 2] = [0.3137, 1.2719];
+
+pub fn check(model: &RandomModel) {
+    let simulator = simulator(model);
+    let mut differentiator = Differentiator::new(&simulator);
+    let Some(centre) = last_row(model, INPUTS) else { return };
+    let probes: Vec<_> =
+        (0..centre.len()).map(|column| Probe { step: STEPS as u64, column }).collect();
+    assert_eq!(differentiator.values(&INPUTS, &probes).as_ref(), Some(&centre), "{model}");
+    let slopes = differentiator.slopes(&INPUTS, &probes, &[0, 1]);
+    let (_, gradient) = differentiator.gradient(&INPUTS).unwrap();
+
+    for input in 0..INPUTS.len() {
+        let moved = |by: f64| {
+            let mut inputs = INPUTS;
+            inputs[input] += by;
+            last_row(model, inputs)
+        };
+        let (Some(below), Some(above)) = (moved(-1e-6), moved(1e-6)) else { continue };
+        for column in 0..centre.len() {
+            let (left, right) =
+                ((centre[column] - below[column]) / 1e-6, (above[column] - centre[column]) / 1e-6);
+            let tolerance = 1e-5 * (1.0 + left.abs()) + 1e-8 * centre[column].abs();
+            let reverse = (column == 0).then_some(gradient[input]);
+            // Where the two sides differ, there is a kink or a jump and no one right slope.
+            if (left - right).abs() <= 10.0 * tolerance {
+                for slope in [slopes[2 * column + input]].into_iter().chain(reverse) {
+                    let gap = (slope - left.midpoint(right)).abs();
+                    assert!(
+                        gap <= tolerance,
+                        "column {column} by C{input} is {slope}, not {left}:\n{model}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+fn last_row(model: &RandomModel, inputs: [f64; 2]) -> Option<Vec<f64>> {
+    let (mut rows, has_failed) = tree_walker::simulate(model, inputs);
+    Some(rows.pop().filter(|_| !has_failed)?.into_iter().map(f64::from_bits).collect())
+}

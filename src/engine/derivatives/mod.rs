@@ -1,0 +1,196 @@
+//! Exact derivatives of a run's outputs by its inputs.
+//!
+//! The tape is executed once more with its slopes noted in a trace. Following that forwards gives
+//! every output's slopes along a few inputs; backwards, one output's along them all.
+
+mod checkpoints;
+mod forward;
+mod linearise;
+mod reverse;
+mod trace;
+
+use fearless_simd::dispatch;
+
+use self::checkpoints::Checkpoints;
+use self::forward::{Tangents, WIDTH};
+use self::reverse::Adjoints;
+use self::trace::Trace;
+use super::Simulator;
+use super::machine::Machine;
+use crate::model::point_at;
+use crate::tape::Tape;
+
+/// Evaluates one simulator again and again for a search.
+///
+/// Where a run fails, it only gives `None`; [`Simulator::run`] tells why.
+pub(crate) struct Differentiator<'s> {
+    machine: Machine<'s, 1>,
+    trace: Trace<'s>,
+    most_steps: u64,
+}
+
+/// One value in the row of one step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Probe {
+    pub step: u64,
+    pub column: usize,
+}
+
+impl<'s> Differentiator<'s> {
+    pub fn new(simulator: &'s Simulator) -> Self {
+        Self {
+            machine: Machine::new(&simulator.tape, simulator.clock, simulator.level),
+            trace: Trace::default(),
+            most_steps: simulator.limits.steps,
+        }
+    }
+
+    /// The probes must be in order. The run stops after the last.
+    pub fn values(&mut self, inputs: &[f64], probes: &[Probe]) -> Option<Vec<f64>> {
+        let mut values = Vec::with_capacity(probes.len());
+        self.machine.start(&[inputs]);
+        for step in 0..=self.most_steps {
+            let time = self.machine.step(step);
+            let due = probes[values.len()..].iter().take_while(|probe| probe.step == step);
+            values.extend(due.map(|probe| self.value_at(self.address(probe.column))));
+            if values.len() == probes.len() {
+                return values.iter().all(|value| value.is_finite()).then_some(values);
+            }
+            if self.has_ended(time) || self.has_failed() {
+                break;
+            }
+        }
+        None
+    }
+
+    /// For each probe in turn, its slopes along the inputs whose numbers are `along`.
+    /// [`Self::values`] must be `Some` for these inputs.
+    pub fn slopes(&mut self, inputs: &[f64], probes: &[Probe], along: &[usize]) -> Vec<f64> {
+        let (tape, mut slopes) = (self.machine.tape, vec![0.0; probes.len() * along.len()]);
+        for (pass, directions) in along.chunks(WIDTH).enumerate() {
+            let mut tangents = Tangents::zeros(self.addresses());
+            for (direction, input) in directions.iter().enumerate() {
+                tangents.values[self.first_input() + input][direction] = 1.0;
+            }
+            self.machine.start(&[inputs]);
+            self.trace_setup();
+            let mut rows = probes.iter().zip(slopes.chunks_exact_mut(along.len())).peekable();
+            for step in 0..probes.last().map_or(0, |last| last.step + 1) {
+                self.trace_step(step);
+                dispatch!(self.machine.level, _ => tangents.follow(&self.trace, tape));
+                while let Some((probe, row)) = rows.next_if(|(probe, _)| probe.step == step) {
+                    let tangent = &tangents.values[self.address(probe.column)];
+                    row[pass * WIDTH..][..directions.len()]
+                        .copy_from_slice(&tangent[..directions.len()]);
+                }
+                self.trace.clear();
+                self.trace_carry();
+            }
+        }
+        slopes
+    }
+
+    /// The first output's value at the end of the run.
+    pub fn final_value(&mut self, inputs: &[f64]) -> Option<f64> {
+        self.machine.start(&[inputs]);
+        self.finish(|_, _| {}).map(|(_, value)| value)
+    }
+
+    /// The same, with its slope along each input.
+    pub fn gradient(&mut self, inputs: &[f64]) -> Option<(f64, Vec<f64>)> {
+        self.machine.start(&[inputs]);
+        self.trace.clear();
+        self.trace_step(0);
+        let mut checkpoints = Checkpoints::new(self.trace.bytes());
+        self.machine.start(&[inputs]);
+        let (last, value) = self.finish(|step, machine| checkpoints.offer(step, machine))?;
+
+        let mut adjoints = Adjoints::zeros(self.addresses());
+        adjoints.values[self.address(0)] = 1.0;
+        for checkpoint in checkpoints.kept.iter().rev() {
+            let first = checkpoint.restore(&mut self.machine);
+            self.trace.clear();
+            if first == 0 {
+                self.trace_setup();
+            }
+            for step in (first..=last).take(checkpoints.spacing as usize) {
+                self.trace_step(step);
+                if step < last {
+                    self.trace_carry();
+                }
+            }
+            dispatch!(self.machine.level, _ => adjoints.retrace(&self.trace));
+        }
+        Some((value, adjoints.values[self.first_input()..][..inputs.len()].to_vec()))
+    }
+
+    /// Takes a started run to its last step, and gives that and the first output.
+    fn finish(&mut self, mut before_step: impl FnMut(u64, &mut Machine<1>)) -> Option<(u64, f64)> {
+        for step in 0..=self.most_steps {
+            before_step(step, &mut self.machine);
+            let time = self.machine.work_out(step);
+            if self.has_ended(time) {
+                return Some((step, self.value_at(self.address(0))))
+                    .filter(|(_, own)| own.is_finite());
+            }
+            if self.has_failed() {
+                break;
+            }
+            self.machine.carry();
+        }
+        None
+    }
+
+    fn trace_setup(&mut self) {
+        let tape = self.machine.tape;
+        self.trace.clear();
+        linearise::execute(&mut self.machine, &tape.setup, &mut self.trace);
+    }
+
+    fn trace_step(&mut self, step: u64) {
+        let tape = self.machine.tape;
+        self.machine.set_clock(step);
+        linearise::execute(&mut self.machine, &tape.step, &mut self.trace);
+    }
+
+    fn trace_carry(&mut self) {
+        let tape = self.machine.tape;
+        linearise::execute(&mut self.machine, &tape.carry, &mut self.trace);
+        self.machine.memory.swap_buffers();
+    }
+
+    fn has_ended(&self, time: f64) -> bool {
+        self.machine.clock.has_reached(time, self.machine.get(self.machine.tape.length)[0])
+    }
+
+    fn has_failed(&self) -> bool {
+        self.machine.memory.notes.alarms[0]
+    }
+
+    fn addresses(&self) -> usize {
+        self.machine.registers.len() + self.machine.memory.cells.len()
+    }
+
+    fn first_input(&self) -> usize {
+        self.machine.registers.len() + self.machine.memory.starts[Tape::INPUTS]
+    }
+
+    /// Where a column of the present step's row is.
+    fn address(&self, column: usize) -> usize {
+        let Machine { tape, registers, memory, .. } = &self.machine;
+        if let Ok(found) = tape.scalar_outputs.binary_search_by_key(&column, |(_, place)| *place) {
+            return tape.scalar_outputs[found].0 as usize;
+        }
+        let (elements, place) = &tape.array_outputs
+            [tape.array_outputs.partition_point(|(_, place)| *place <= column) - 1];
+        let offset = elements.access.address.at(&point_at(&elements.region, column - place));
+        registers.len() + memory.starts[elements.access.buffer] + offset as usize
+    }
+
+    fn value_at(&self, address: usize) -> f64 {
+        let Machine { registers, memory, .. } = &self.machine;
+        address
+            .checked_sub(registers.len())
+            .map_or_else(|| registers[address], |cell| memory.cells[cell])
+    }
+}

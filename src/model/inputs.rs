@@ -1,0 +1,114 @@
+//! Opens constants, tables and initial values up, so that each simulation can give them anew.
+
+use super::equation::{Equation, EquationId, Term};
+use super::order;
+use super::plan::Mentioned;
+use super::shape::{Affine, Extent, Shape};
+use super::system::{Kind, Selection, System, VariableId};
+use super::tiling::{Tiling, overlap};
+use crate::source::{Diagnostic, Diagnostics, Span};
+
+impl System {
+    /// The same system with one input for each element of `inputs`, in their order.
+    pub fn with_inputs(&self, inputs: &[Mentioned]) -> Result<Self, Diagnostic> {
+        let mut system = self.clone();
+        for (place, input) in inputs.iter().enumerate() {
+            self.check_input(input, &inputs[..place])?;
+            let term = Term::Input(input.selection.places().shifted(system.input_count as i64));
+            system.replace_start(&input.selection, term, input.span);
+            system.input_count += input.selection.len();
+        }
+        Ok(system.sorted())
+    }
+
+    /// The same system with numbers for all its inputs.
+    pub fn with_values<'v>(
+        &self,
+        inputs: impl Iterator<Item = (&'v Mentioned, &'v [f64])>,
+    ) -> Self {
+        let mut system = Self { input_count: 0, ..self.clone() };
+        for (Mentioned { selection, span }, values) in inputs {
+            let term = match values {
+                [only] if selection.region.is_empty() => Term::Number(*only),
+                _ => Term::Entry { values: values.into(), place: selection.places() },
+            };
+            system.replace_start(selection, term, *span);
+        }
+        system.sorted()
+    }
+
+    /// The same system with another step. What was shaped by the old one stays as it is.
+    pub fn with_step(&self, dt: f64) -> Self {
+        let mut system = Self { dt, ..self.clone() };
+        let span = self[self[Self::DT].start[0]].span;
+        system.replace_start(&self.whole(Self::DT), Term::Number(dt), span);
+        system.sorted()
+    }
+
+    fn check_input(&self, input: &Mentioned, earlier: &[Mentioned]) -> Result<(), Diagnostic> {
+        let variable = &self[input.selection.variable];
+        let fault = |message| Diagnostic::error(message).at(input.span, "named here");
+        let name = &variable.name;
+        if let Some(span) = variable.shapes_model {
+            let fault = fault(format!("{name} shapes the model, so it cannot be varied."));
+            return Err(fault.at(span, "needed here before any run"));
+        }
+        if !variable.kind.is_fixed() && variable.kind != Kind::Level {
+            let noun = variable.kind.noun();
+            return Err(fault(format!("{name} is {noun}, so it cannot be varied."))
+                .hint("Constants, tables and the initial values of levels can be."));
+        }
+        match earlier.iter().find(|other| other.selection.meets(&input.selection)) {
+            Some(other) => Err(fault(format!("{name} is named twice.")).at(other.span, "and here")),
+            None => Ok(()),
+        }
+    }
+
+    fn replace_start(&mut self, selection: &Selection, term: Term, span: Span) {
+        let Selection { variable, ref region } = *selection;
+        let hole = Tiling::new([(region.clone(), ())]);
+        let rest = self[variable].start.iter().map(|&own| &self[own]).flat_map(|old| {
+            hole.uncovered(&old.region()).into_iter().map(move |part| old.restricted(&part))
+        });
+        let new = Equation {
+            variable,
+            axes: region.clone(),
+            target: axes_of(region),
+            terms: vec![term],
+            reduction: None,
+            window: None,
+            span,
+            call: None,
+        };
+        let equations: Vec<_> = rest.chain([new]).collect();
+        self[variable].start =
+            (self.equations.len()..).take(equations.len()).map(EquationId).collect();
+        self.equations.extend(equations);
+    }
+
+    /// Taking dependencies away makes no cycle, so there is no fault to report.
+    fn sorted(mut self) -> Self {
+        order::sort(&mut self, &mut Diagnostics::default());
+        self
+    }
+}
+
+impl Selection {
+    pub fn holds(&self, variable: VariableId, element: &[i64]) -> bool {
+        self.variable == variable
+            && self.region.iter().zip(element).all(|(extent, &own)| extent.contains(own))
+    }
+
+    /// Numbers its elements from 0, in an equation whose axes are its region.
+    fn places(&self) -> Affine {
+        Shape::of(self.region.clone()).address(&axes_of(&self.region))
+    }
+
+    pub fn meets(&self, other: &Self) -> bool {
+        self.variable == other.variable && overlap(&self.region, &other.region).is_some()
+    }
+}
+
+fn axes_of(region: &[Extent]) -> Vec<Affine> {
+    (0..region.len()).map(Affine::axis).collect()
+}

@@ -1,0 +1,160 @@
+//! Bounded least squares of a run against observations.
+
+mod columns;
+mod measures;
+mod misfit;
+mod observations;
+mod review;
+mod uncertainty;
+
+use std::sync::Arc;
+
+pub(crate) use self::columns::Matching;
+pub(crate) use self::measures::{Measure, is_schedule};
+use self::misfit::Misfit;
+pub(crate) use self::observations::{Observed, TimeRange, observe};
+pub(crate) use self::review::FittedSeries;
+use self::uncertainty::Uncertainty;
+use super::recording::record;
+use super::search::{Parameter, Parameters, Search, Settings, Squares, Watcher, least_squares};
+use super::solution::{Purpose, Solution, at_the_start};
+use crate::engine::{Sampling, Simulator};
+use crate::model::{Residual, System};
+use crate::source::Diagnostic;
+use crate::source::limits::Limits;
+use crate::source::wording::{count, number};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FitOptions {
+    pub matching: Matching,
+    /// `None` for the model's own.
+    pub residual: Option<Residual>,
+    /// The data are scaled to a sum of 1 before the fit, and the curve after it.
+    pub normalizes: bool,
+    pub range: Option<TimeRange>,
+    /// Each row stands for the times up to the next row's.
+    pub is_grouped: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Fit {
+    pub residual: Residual,
+    /// One for each input, after any rescaling.
+    pub values: Vec<f64>,
+    pub uncertainty: Uncertainty,
+    /// Like the objective, it is taken before any rescaling.
+    pub mae_percent: f64,
+    pub series: Vec<FittedSeries>,
+    pub measures: Vec<Measure>,
+}
+
+pub(crate) fn fit(
+    system: &Arc<System>,
+    mut series: Vec<Observed>,
+    (options, settings): (&FitOptions, Settings),
+    limits: Limits,
+    watcher: Watcher,
+) -> Result<Solution, Diagnostic> {
+    let level_parameters = if options.normalizes { &system.plan.level_parameters[..] } else { &[] };
+    let parameters = Parameters::new(system, level_parameters, limits)?;
+    if options.normalizes {
+        normalize(&mut series)?;
+    }
+    let residual = options.residual.unwrap_or(system.plan.residual);
+    let outputs: Vec<_> = series.iter().map(|own| own.selection.clone()).collect();
+    let simulator =
+        Simulator::new(Arc::clone(&parameters.system), &outputs, Sampling::EveryStep, limits)?;
+    let objective = || Misfit::new(&simulator, &series, residual);
+    let mut misfit = objective();
+    check_size(&misfit, parameters.free().len(), limits)?;
+    let found = Search { parameters: &parameters, settings, good_enough: 0.0, watcher }
+        .run(objective, least_squares);
+    let Some((fitted, mut found)) = found.and_then(|own| Some((misfit.fitted(&own.inputs)?, own)))
+    else {
+        let fault = record(system, &outputs, Sampling::Near(Vec::new()), limits).err();
+        return Err(at_the_start(fault.unwrap_or_else(|| {
+            without_residual(&series, misfit.fitted(&parameters.start), residual)
+        })));
+    };
+
+    let (mut values, mut uncertainty) =
+        (found.inputs.clone(), Uncertainty::at(&found, &parameters, &mut misfit));
+    let pairs = || series.iter().flat_map(|own| &own.observations).zip(&fitted);
+    let mae_percent = 100.0 * pairs().map(|(own, fitted)| (own.value - fitted).abs()).sum::<f64>()
+        / pairs().map(|(own, _)| own.value.abs()).sum::<f64>();
+    let total: f64 = pairs().map(|(own, fitted)| own.width * fitted).sum();
+    let is_level = |own: &&Parameter| {
+        level_parameters.iter().any(|level| level.selection.meets(&own.mentioned.selection))
+    };
+    for input in parameters
+        .list
+        .iter()
+        .filter(is_level)
+        .flat_map(|own| own.inputs.clone())
+        .filter(|_| total > 0.0)
+    {
+        values[input] /= total;
+        uncertainty.std_errors[input] = uncertainty.std_errors[input].map(|own| own / total);
+    }
+
+    let system = parameters.settled(&values);
+    let (series, warnings) = review::fitted_series(&system, series, residual, limits)?;
+    found.warnings.extend(warnings);
+    let measures = review::measures(&system, &parameters, &series, limits);
+    let purpose =
+        Purpose::Fit(Fit { residual, values, uncertainty, mae_percent, series, measures });
+    Ok(Solution { parameters, found, system, purpose })
+}
+
+fn normalize(series: &mut [Observed]) -> Result<(), Diagnostic> {
+    let [Observed { observations, .. }] = series else {
+        return Err(Diagnostic::error(format!(
+            "Only one series can be normalised, and the data have {}.",
+            series.len()
+        )));
+    };
+    let total: f64 = observations.iter().map(|own| own.value * own.width).sum();
+    if !(total > 0.0 && total.is_finite()) {
+        return Err(Diagnostic::error(format!(
+            "The data cannot be normalised, as they add up to {}.",
+            number(total)
+        )));
+    }
+    observations.iter_mut().for_each(|own| own.value /= total);
+    Ok(())
+}
+
+fn check_size(misfit: &Misfit, free: usize, limits: Limits) -> Result<(), Diagnostic> {
+    let (observations, parameters) =
+        (count(misfit.count(), "observation"), count(free, "free parameter"));
+    if misfit.count() < free {
+        return Err(Diagnostic::error(format!("{observations} cannot settle {parameters}."))
+            .hint("Hold some of the parameters with --fix."));
+    }
+    if (misfit.height() as u64).saturating_mul(free as u64) > limits.elements {
+        return Err(Diagnostic::error(format!("The slopes of {observations} along {parameters} are past the limit on elements."))
+            .hint("Raise it with --max-elements, or sum the misfit in the model and use `dynsim optimize`."));
+    }
+    Ok(())
+}
+
+/// Says why a run that works has no objective.
+fn without_residual(
+    series: &[Observed],
+    fitted: Option<Vec<f64>>,
+    residual: Residual,
+) -> Diagnostic {
+    let observations =
+        series.iter().flat_map(|own| own.observations.iter().map(move |each| (&own.name, each)));
+    let mut pairs = observations.zip(fitted.unwrap_or_default());
+    Diagnostic::error(
+        match pairs.find(|((_, own), fitted)| !own.residual(residual, *fitted).0.is_finite()) {
+            Some(((name, own), fitted)) => format!(
+                "{name} is {} at {}, which gives no residual of the chosen kind.",
+                number(fitted),
+                own.label
+            ),
+            None => "The sum of squares is too large to be a number.".to_owned(),
+        },
+    )
+}

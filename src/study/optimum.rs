@@ -1,0 +1,66 @@
+//! Minimises or maximises a variable's final value.
+
+use std::sync::Arc;
+
+use super::recording::{record, starting_values};
+use super::search::{Objective, Parameters, Search, Settings, Sloped, Watcher, quasi_newton};
+use super::solution::{Purpose, Solution, at_the_start};
+use crate::engine::{Differentiator, Sampling, Simulator};
+use crate::model::{Kind, System};
+use crate::source::Diagnostic;
+use crate::source::limits::Limits;
+
+pub(crate) fn optimize(
+    system: &Arc<System>,
+    settings: Settings,
+    limits: Limits,
+    watcher: Watcher,
+) -> Result<Solution, Diagnostic> {
+    let goal = system.plan.goal.clone().ok_or_else(|| {
+        Diagnostic::error("There is nothing to minimise or maximise.")
+            .hint("Name a variable with --minimize or --maximize, or on a card of that name.")
+    })?;
+    let (parameters, outputs) =
+        (Parameters::new(system, &[], limits)?, [goal.target.selection.clone()]);
+    let simulator =
+        Simulator::new(Arc::clone(&parameters.system), &outputs, Sampling::EveryStep, limits)?;
+    let sign = if goal.is_maximum { -1.0 } else { 1.0 };
+    let good_enough = match system[System::GOOD_ENOUGH].kind {
+        Kind::Undefined => f64::NEG_INFINITY,
+        _ => sign * starting_values(system, &[system.whole(System::GOOD_ENOUGH)], limits)?[0],
+    };
+    let watcher = &|value: f64| watcher(sign * value);
+    let objective = || FinalValue { differentiator: Differentiator::new(&simulator), sign };
+    let found = Search { parameters: &parameters, settings, good_enough, watcher }
+        .run(objective, quasi_newton);
+
+    let system = parameters.settled(found.as_ref().map_or(&parameters.start, |own| &own.inputs));
+    let (_, warnings) =
+        record(&system, &outputs, Sampling::Near(Vec::new()), limits).map_err(at_the_start)?;
+    let mut found =
+        found.ok_or_else(|| at_the_start(Diagnostic::error("The objective is not a number.")))?;
+    found.value *= sign;
+    found.warnings.extend(warnings);
+    let before = Differentiator::new(&simulator).final_value(&parameters.start);
+    Ok(Solution { parameters, found, system, purpose: Purpose::Optimum(goal, before) })
+}
+
+struct FinalValue<'s> {
+    differentiator: Differentiator<'s>,
+    /// -1 turns a maximum into a minimum.
+    sign: f64,
+}
+
+impl Objective for FinalValue<'_> {
+    fn value(&mut self, inputs: &[f64]) -> Option<f64> {
+        Some(self.sign * self.differentiator.final_value(inputs)?)
+    }
+}
+
+impl Sloped for FinalValue<'_> {
+    fn gradient(&mut self, inputs: &[f64]) -> Option<(f64, Vec<f64>)> {
+        let (value, mut slopes) = self.differentiator.gradient(inputs)?;
+        slopes.iter_mut().for_each(|slope| *slope *= self.sign);
+        Some((self.sign * value, slopes))
+    }
+}

@@ -1,0 +1,103 @@
+//! Looks for the inputs, within their bounds, that make an objective least.
+
+mod parameters;
+mod solvers;
+mod trial;
+
+use rayon::prelude::*;
+
+pub(crate) use self::parameters::{Parameter, Parameters};
+pub(crate) use self::solvers::{least_squares, quasi_newton};
+use self::trial::{Descent, Trial};
+use crate::source::Diagnostic;
+use crate::source::wording::count;
+
+/// Starts whose objectives differ by less than this share have found the same optimum.
+const SAME_OPTIMUM: f64 = 1e-4;
+
+/// Each method gives `None` where the run fails.
+pub(crate) trait Objective {
+    fn value(&mut self, inputs: &[f64]) -> Option<f64>;
+}
+
+pub(crate) trait Sloped: Objective {
+    /// The value, and its slope along every input.
+    fn gradient(&mut self, inputs: &[f64]) -> Option<(f64, Vec<f64>)>;
+}
+
+/// An objective that is a sum of squares.
+pub(crate) trait Squares: Objective {
+    fn count(&self) -> usize;
+
+    fn residuals(&mut self, inputs: &[f64]) -> Option<Vec<f64>>;
+
+    /// For each residual in turn, its slopes along the inputs whose numbers are `along`.
+    fn jacobian(&mut self, inputs: &[f64], along: &[usize]) -> Option<Vec<f64>>;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub starts: usize,
+    pub is_derivative_free: bool,
+    /// For each start.
+    pub most_iterations: u64,
+}
+
+pub(crate) struct Search<'s> {
+    pub parameters: &'s Parameters,
+    pub settings: Settings,
+    /// The search ends once the objective is this low.
+    pub good_enough: f64,
+    pub watcher: Watcher<'s>,
+}
+
+/// Is told the objective after each iteration.
+pub(crate) type Watcher<'w> = &'w (dyn Fn(f64) + Sync);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Found {
+    pub inputs: Vec<f64>,
+    pub value: f64,
+    pub iterations: u64,
+    /// Why the search cannot be said to have converged.
+    pub failure: Option<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+    /// How many starts led here.
+    pub agreeing_starts: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { starts: 1, is_derivative_free: false, most_iterations: 10_000 }
+    }
+}
+
+impl Search<'_> {
+    /// The best of all starts, whatever the number of threads. `None` if the run fails at each.
+    pub fn run<O: Objective>(
+        &self,
+        objective: impl Fn() -> O + Sync,
+        descent: Descent<O>,
+    ) -> Option<Found> {
+        let descent = if self.settings.is_derivative_free { solvers::simplex } else { descent };
+        let from = |start| {
+            let trial = Trial::new(self, objective(), self.parameters.start_number(start))?;
+            Some(trial.finish(descent))
+        };
+        let all: Vec<_> = match self.settings.starts {
+            1 => from(0).into_iter().collect(),
+            starts => (0..starts).into_par_iter().filter_map(from).collect(),
+        };
+        let best = all.iter().min_by(|a, b| a.value.total_cmp(&b.value))?;
+        let agrees = |own: &&Found| own.value - best.value <= SAME_OPTIMUM * best.value.abs();
+        Some(Found { agreeing_starts: all.iter().filter(agrees).count(), ..best.clone() })
+    }
+}
+
+fn out_of_iterations(iterations: u64) -> Diagnostic {
+    let iterations = count(iterations as usize, "iteration");
+    Diagnostic::error(format!(
+        "The search did not converge: it was still gaining after {iterations}."
+    ))
+    .hint("Raise the limit with --max-iterations, start nearer, or free fewer parameters.")
+}

@@ -1,0 +1,73 @@
+//! What a fit or an optimisation has found.
+
+use std::sync::Arc;
+
+use super::fit::Fit;
+use super::search::{Found, Parameters};
+use crate::model::{Goal, System};
+use crate::source::Diagnostic;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    pub parameters: Parameters,
+    /// Its value has the sign of the objective itself.
+    pub found: Found,
+    /// The run with the parameters as found.
+    pub system: Arc<System>,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Purpose {
+    Fit(Fit),
+    /// With the goal's value before the search, unless the run failed there.
+    Optimum(Goal, Option<f64>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Free,
+    Fixed,
+    AtLowerBound,
+    AtUpperBound,
+    /// Others can make up for any change in it, or it has no effect.
+    NotIdentifiable,
+}
+
+impl Solution {
+    pub fn fit(&self) -> Option<&Fit> {
+        match &self.purpose {
+            Purpose::Fit(fit) => Some(fit),
+            Purpose::Optimum(..) => None,
+        }
+    }
+
+    /// The value of each input, which a fit may have rescaled after the search.
+    pub fn values(&self) -> &[f64] {
+        self.fit().map_or(&self.found.inputs, |fit| &fit.values)
+    }
+
+    pub fn std_error(&self, input: usize) -> Option<f64> {
+        self.fit()?.uncertainty.std_errors[input]
+    }
+
+    pub fn standing(&self, input: usize) -> Standing {
+        let (value, bounds) = (self.found.inputs[input], self.parameters.bounds[input]);
+        match self.fit() {
+            _ if bounds.width() == 0.0 => Standing::Fixed,
+            _ if value == bounds.low => Standing::AtLowerBound,
+            _ if value == bounds.high => Standing::AtUpperBound,
+            Some(fit) if fit.uncertainty.unidentifiable.contains(&input) => {
+                Standing::NotIdentifiable
+            }
+            _ => Standing::Free,
+        }
+    }
+}
+
+/// Words a fault that the run has at the search's start.
+pub(super) fn at_the_start(fault: Diagnostic) -> Diagnostic {
+    fault.hint(
+        "The search needs a start at which the run works. Change it with --set, or try --starts.",
+    )
+}
