@@ -4,9 +4,9 @@ use std::fmt::Write;
 use std::hint::black_box;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
-use dynsim::Model;
+use dynsim::{Data, Model, Residual};
 
-criterion_group!(benches, world3, compiling, grids);
+criterion_group!(benches, world3, compiling, grids, gradients, fits);
 criterion_main!(benches);
 
 fn world3(criterion: &mut Criterion) {
@@ -30,6 +30,46 @@ fn world3(criterion: &mut Criterion) {
     group.bench_function("source-to-csv", |b| {
         b.iter(|| standard().simulate().unwrap().write_csv(std::io::sink()).unwrap());
     });
+}
+
+/// Each beside one run of the same tape.
+fn gradients(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("gradient");
+    let weekly = ["TAU12", "TAU23", "B", "D1", "D2", "D3"].map(|rate| format!("{rate}_BY_WEEK"));
+    let weekly = weekly.each_ref().map(String::as_str);
+    for (model, run, output, inputs, values) in [
+        ("world3", "standard", "POP", &["NRI"][..], vec![1e12]),
+        ("canada-policy", "t1", "J", &["IMMIGRATION"], vec![1e-4; 1404]),
+        ("canada", "identify-weekly", "J", &weekly, vec![1e-4; 9672]),
+    ] {
+        let run = Model::load(model).unwrap().run(run).unwrap().variables([output]);
+        let compiled = run.every(1e6).compile(inputs).unwrap();
+        group.bench_function(format!("run-{}", values.len()), |b| {
+            b.iter(|| compiled.simulate(&values).unwrap())
+        });
+        group.bench_function(format!("slopes-{}", values.len()), |b| {
+            b.iter(|| compiled.gradient(&values).unwrap())
+        });
+    }
+}
+
+/// From the loaded model and data to the whole result. `fits.py` writes the data, and times SciPy.
+fn fits(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("fit");
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("fits");
+    for path in folder.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()) {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let residual = if name.contains("pollard") || name.contains("mortality") {
+            Residual::Logarithmic
+        } else {
+            Residual::Relative
+        };
+        let search = Model::load(name).unwrap().first_run().search().residual(residual);
+        let data = Data::load(&path).unwrap();
+        group.bench_function(name, |b| b.iter(|| search.fit(&data).unwrap()));
+    }
+    let policy = Model::load("canada-policy").unwrap().first_run().search();
+    group.sample_size(10).bench_function("t1", |b| b.iter(|| policy.optimize().unwrap()));
 }
 
 fn compiling(criterion: &mut Criterion) {

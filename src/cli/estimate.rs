@@ -36,7 +36,7 @@ pub(super) struct DensityCommand {
     /// Where the last group ends [default: by its label, else as wide as the one before]
     #[arg(long, value_name = "X", value_parser = flags::time, allow_hyphen_values = true)]
     until: Option<f64>,
-    /// How the density ends [default: zero, if the last group is under 1% of the peak]
+    /// How the density ends [default: zero, if the last group is a thin tail]
     #[arg(long, ignore_case = true)]
     end: Option<End>,
     #[command(flatten)]

@@ -107,6 +107,23 @@ impl Folder {
         assert_eq!(finished.status, 0, "dynsim {words}\n{}", finished.messages);
         finished.out
     }
+
+    #[track_caller]
+    pub fn json(&self, words: &str) -> serde_json::Value {
+        serde_json::from_str(&self.output(&format!("{words} --format json"))).unwrap()
+    }
+
+    /// The command fails with status 1, and its messages hold this text.
+    #[track_caller]
+    pub fn refuses(&self, words: &str, expected: &str) {
+        let Finished { status, messages, .. } = self.dynsim(words);
+        assert!(status == 1 && messages.contains(expected), "dynsim {words}: {status}\n{messages}");
+    }
+}
+
+#[track_caller]
+pub fn numbers(list: &serde_json::Value) -> Vec<f64> {
+    list.as_array().unwrap().iter().map(|own| own.as_f64().unwrap_or(f64::NAN)).collect()
 }
 
 impl From<Output> for Finished {

@@ -142,11 +142,17 @@ impl Groups {
             (as_name(data.titles()[column]), means.iter().copied().fold(0.0, f64::max));
         let is_signed = means.iter().any(|&own| own < 0.0);
         let is_tail = !is_signed && means[means.len() - 1] < TAIL * peak;
-        let ends_at_zero = options.end.map_or(is_tail, |end| end == End::Zero);
-        let spline = Histospline::new(&self.edges, &means, ends_at_zero).ok_or_else(|| {
-            Diagnostic::error(format!("The groups of {name} are too extreme for a spline."))
-                .at(data.header_span(), "the columns")
-        })?;
+        let solve = |zeros| {
+            Histospline::new(&self.edges, &means, zeros).ok_or_else(|| {
+                Diagnostic::error(format!("The groups of {name} are too extreme for a spline."))
+                    .at(data.header_span(), "the columns")
+            })
+        };
+        let free = solve([false; 2])?;
+        let dips = |group, share| !is_signed && free.at(group, share).1 < 0.0;
+        let ends_at_zero =
+            options.end.map_or(is_tail || dips(means.len() - 1, 1.0), |end| end == End::Zero);
+        let spline = solve([dips(0, 0.0), ends_at_zero])?;
 
         let (mut values, mut densities, mut clipped) = (Vec::new(), Vec::new(), 0);
         for (group, &parts) in self.parts.iter().enumerate() {

@@ -39,7 +39,7 @@ pub(crate) fn drift(data: &DataTable, columns: &GridColumns) -> Result<Drift, Di
     let all: Vec<_> = lines.flat_map(along).collect();
     let velocities: Vec<_> =
         all.chunks(all.len() / grid.time.values.len()).map(<[_]>::to_vec).collect();
-    let (terms, singular_values) = separate(&velocities).ok_or_else(|| {
+    let (terms, singular_values) = separate(&velocities, &grid.cells).ok_or_else(|| {
         Diagnostic::error("The densities are too thin or too extreme to show a velocity.")
             .at(data.header_span(), "the columns")
     })?;
@@ -100,12 +100,22 @@ fn velocities(
     velocities
 }
 
-fn separate(velocities: &[Vec<Option<f64>>]) -> Option<(Vec<Term>, Vec<f64>)> {
+/// Each place counts by its least density, as an error in its flux is divided by that.
+fn separate(velocities: &[Vec<Option<f64>>], cells: &[Cell]) -> Option<(Vec<Term>, Vec<f64>)> {
     let (times, places) = (velocities.len(), velocities[0].len());
     let history =
         |place: usize| velocities.iter().map(|own| own[place]).collect::<Option<Vec<_>>>();
     let histories: Vec<_> = (0..places).map(history).collect();
-    let whole: Vec<_> = histories.iter().flatten().flatten().copied().collect();
+    let weighted = |(place, history): (usize, &Option<Vec<f64>>)| -> Vec<f64> {
+        let least = cells
+            .iter()
+            .skip(place)
+            .step_by(places)
+            .map(|own| own.density)
+            .fold(f64::MAX, f64::min);
+        history.iter().flatten().map(|own| own * least).collect()
+    };
+    let whole: Vec<_> = histories.iter().enumerate().flat_map(weighted).collect();
     let matrix = DMatrix::from_vec(times, whole.len() / times, whole);
     if matrix.ncols() < 2 || !matrix.norm().is_finite() {
         return None;

@@ -14,7 +14,11 @@ pub(super) struct Histospline<'h> {
 
 impl<'h> Histospline<'h> {
     /// There must be two groups or more. `None` if their widths are too unequal to solve for.
-    pub fn new(edges: &'h [f64], means: &'h [f64], ends_at_zero: bool) -> Option<Self> {
+    pub fn new(
+        edges: &'h [f64],
+        means: &'h [f64],
+        [starts_at_zero, ends_at_zero]: [bool; 2],
+    ) -> Option<Self> {
         let (mut diagonal, mut loads) =
             (vec![Matrix2::zeros(); edges.len()], vec![Vector2::zeros(); edges.len()]);
         let mut couplings = Vec::new();
@@ -28,9 +32,16 @@ impl<'h> Histospline<'h> {
             couplings.push(coupling);
         }
         let last = means.len();
+        let mut pin = |edge: usize| {
+            diagonal[edge] = Matrix2::new(1.0, 0.0, 0.0, diagonal[edge].m22);
+            loads[edge].x = 0.0;
+        };
+        if starts_at_zero {
+            pin(0);
+            couplings[0].row_mut(0).fill(0.0);
+        }
         if ends_at_zero {
-            diagonal[last] = Matrix2::new(1.0, 0.0, 0.0, diagonal[last].m22);
-            loads[last].x = 0.0;
+            pin(last);
             couplings[last - 1].column_mut(0).fill(0.0);
         }
 

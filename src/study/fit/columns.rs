@@ -85,6 +85,8 @@ impl Matching {
             }
             weighted.for_each(|own| own.weight = weight);
         }
+        // Who names some columns means to leave the others out, unless a title looks like a slip.
+        unused.retain(|title| explicit == 0 || elements.nearest(title).is_some());
         let left_over = elements.left_over(&unused, pairings.is_empty(), system);
         match left_over {
             Some(fault) if fault.is_error() => Err(fault.at(data.header_span(), "the columns")),

@@ -11,7 +11,7 @@ use crate::source::limits::Limits;
 use crate::study::recording::record;
 
 /// Steps in a year of the run on which turning points are refined.
-const FINE_STEPS: usize = 32;
+const FINE_STEPS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Measure {
@@ -107,20 +107,20 @@ struct Turn {
 }
 
 impl Turn {
-    /// The vertex of a parabola through the best fine step within a year of `age`.
+    /// The turn of a cubic around the best fine step within a year of `age`.
     fn near(age: usize, sign: f64, fine: &[f64]) -> Self {
-        let steps = (age - 1) * FINE_STEPS + 1..(age + 1) * FINE_STEPS;
+        let steps = (age - 1) * FINE_STEPS + 2..(age + 1) * FINE_STEPS - 1;
         let best = steps
             .max_by(|&a, &b| (sign * fine[a]).total_cmp(&(sign * fine[b])))
             .unwrap_or(age * FINE_STEPS);
-        let (slope, bend) = (
-            (fine[best + 1] - fine[best - 1]) / 2.0,
-            fine[best + 1] - 2.0 * fine[best] + fine[best - 1],
-        );
-        let offset = if bend == 0.0 { 0.0 } else { (-slope / bend).clamp(-0.5, 0.5) };
+        let [near, far] = [1, 2].map(|apart| fine[best + apart] - fine[best - apart]);
+        let (slope, twist) = ((8.0 * near - far) / 12.0, far / 2.0 - near);
+        let bend = fine[best + 1] - 2.0 * fine[best] + fine[best - 1];
+        let offset = -slope / (bend - twist * slope / bend / 2.0);
+        let offset = if offset.is_nan() { 0.0 } else { offset.clamp(-1.0, 1.0) };
         Self {
             age: (best as f64 + offset) / FINE_STEPS as f64 + 0.5,
-            rate: fine[best] + slope * offset / 2.0,
+            rate: fine[best] + offset * (slope + offset * (bend / 2.0 + offset * twist / 6.0)),
         }
     }
 }

@@ -41,6 +41,7 @@ pub(crate) fn quasi_newton<O: Sloped>(trial: &Trial<O>) {
     {
         trial.iterate(10, || goes_on(stepper.step()));
     }
+    trial.try_stragglers_at_bounds();
 }
 
 /// Nelder and Mead's simplex. It starts wide, so that it reaches across the steps that switches make.

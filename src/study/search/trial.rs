@@ -11,6 +11,7 @@ use crate::source::wording::number;
 const TOLERANCE: f64 = 1e-9;
 /// An input that has grown this many times over is on its way to infinity.
 const RUNAWAY: f64 = 1e30;
+const MOST_STRAGGLERS: usize = 8;
 
 /// Goes downhill from the trial's best point until it can gain no more.
 pub(crate) type Descent<O> = fn(&Trial<O>);
@@ -99,6 +100,26 @@ impl<'t, O: Objective> Trial<'t, O> {
             }
             if !self.has_gained_since(before) {
                 return;
+            }
+        }
+    }
+
+    /// Where nearly all inputs are at a bound, the rest may matter too little to have got there.
+    pub(super) fn try_stragglers_at_bounds(&self) {
+        let (bounds, best) = (&self.search.parameters.bounds, self.best_inputs());
+        let ends = |input: usize| [bounds[input].low, bounds[input].high];
+        let inside: Vec<_> =
+            (0..best.len()).filter(|&own| !ends(own).contains(&best[own])).collect();
+        if inside.len() > MOST_STRAGGLERS.min(best.len() / 10) {
+            return;
+        }
+        for (input, end) in inside.into_iter().flat_map(|own| ends(own).map(|end| (own, end))) {
+            let mut inputs = self.best_inputs();
+            inputs[input] = end;
+            if let Some(value) =
+                self.objective.borrow_mut().value(&inputs).filter(|_| end.is_finite())
+            {
+                self.note_value(&inputs, value);
             }
         }
     }

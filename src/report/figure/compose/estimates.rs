@@ -36,10 +36,9 @@ pub(crate) fn drift_figure(drift: &Drift) -> Figure {
     for (own, term) in drift.terms.iter().zip(1..).take(MOST_TERMS) {
         let pace = time.values.iter().copied().zip(own.pace.iter().copied());
         let pace = vec![Line::new("a", Pen::nth(0), thinned(pace.collect()))];
-        panels.push(Panel::lines(
-            &format!("Term {term}: the pace, a"),
-            LineChart::on_one_scale(&time.name, "", pace),
-        ));
+        let mut chart = LineChart::on_one_scale(&time.name, "", pace);
+        chart.scales[0].also_holds.push(0.0);
+        panels.push(Panel::lines(&format!("Term {term}: the pace, a"), chart));
 
         let profiles = own.profile.chunks(position.values.len()).enumerate();
         let every = profiles.len().div_ceil(MOST_AGES);

@@ -1,0 +1,195 @@
+"""Time the schedule fits and the policy t1 beside SciPy, on one core, and print the ratios.
+
+usage: python benches/fits.py
+
+It needs Linux and `pip install scipy`. The mortality data are the 1941 table, and the others are
+each schedule's own curve with moved parameters and 3% of noise.
+"""
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares, minimize
+from timing import (
+    DYNSIM,
+    ROOT,
+    build,
+    criterion_seconds,
+    duration,
+    median_seconds,
+    output,
+    pin_to_one_core,
+)
+
+Vector = NDArray[np.float64]
+FOLDER = ROOT / "target/tmp/fits"
+X = np.arange(101) + 0.5
+
+
+def main() -> None:
+    build()
+    pin_to_one_core()
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    problems = {name: schedule(name, curve) for name, curve in curves().items()}
+    problems["t1"] = (policy(), ["optimize", "canada-policy", "--run", "t1"])
+    print("| problem | dynsim | SciPy | times faster |\n|---|---|---|---|")
+    for name, (solve, words) in problems.items():
+        found, theirs = (
+            json.loads(output([DYNSIM, *words, "--format", "json"]))["objective"],
+            solve(),
+        )
+        if found > theirs * 1.002:
+            sys.exit(f"{name}: dynsim reaches only {found}, and SciPy {theirs}.")
+        ours, peer = criterion_seconds(f"fit/{name}$")[name], median_seconds(solve, 5)
+        remark = "" if theirs < found * 1.002 else f" (it stops {theirs / found - 1:.1%} higher)"
+        print(f"| `{name}` | {duration(ours)} | {duration(peer)}{remark} | {peer / ours:.1f} |")
+
+
+def curves() -> dict[str, Callable[[Vector], Vector]]:
+    def peak(height: float, place: float, descent: float, ascent: float) -> Vector:
+        return np.asarray(
+            height * np.exp(-descent * (X - place) - np.exp(np.minimum(-ascent * (X - place), 700)))
+        )
+
+    def heligman_pollard(p: Vector) -> Vector:
+        odds = p[2] * np.exp(X / p[3])
+        hump = p[4] * np.exp(-((np.log(X / p[5]) / p[6]) ** 2))
+        return np.where(X < 1, p[8], p[0] ** (X ** p[1]) + hump + odds / (1 + odds) + p[7])
+
+    def married(p: Vector) -> Vector:
+        now = peak(0.1946 / p[2], p[3] + 6.06 * p[2], 0.174 / p[2], 0.288 / p[2])
+        share = np.clip(X - p[3], 0, 1)
+        return np.cumsum(share * (now + (np.roll(now, 1) - now) * share / 2))
+
+    natural, controlled = (marital_fertility(control) for control in (0, 1))
+    departure = np.log((controlled + 1e-300) / (natural + 1e-300))
+    return {
+        "heligman-pollard": heligman_pollard,
+        "rogers-mortality": lambda p: (
+            p[0] * np.exp(-p[1] * X) + peak(*p[4:8]) + p[2] * np.exp(p[3] * X) + p[8]
+        ),
+        "coale-trussell": lambda p: p[0] * natural * np.exp(p[1] * departure) * married(p),
+        "double-exponential": lambda p: peak(*p),
+        "rogers-castro": lambda p: (
+            p[0] * np.exp(-p[1] * X) + peak(*p[2:6]) + peak(*p[6:10]) + p[10]
+        ),
+        "rogers-castro-slope": lambda p: (
+            p[0] * np.exp(-p[1] * X) + peak(*p[2:6]) + p[6] * np.exp(p[7] * X) + p[8]
+        ),
+    }
+
+
+def marital_fertility(control: int) -> Vector:
+    model = FOLDER.with_name("marital.dyn")
+    model.write_text(
+        f"INCLUDE schedules/formulas\nA F.K=MARITAL_FERTILITY(TIME.K,1,{control})\nSPEC DT=1/LENGTH=100"
+    )
+    return simulate(str(model), "F")["F"]
+
+
+def simulate(model: str, names: str) -> dict[str, Vector]:
+    run = json.loads(
+        output([DYNSIM, "run", model, "--run", "1", "--vars", names, "--format", "json"])
+    )
+    return {name: np.array(own["values"]) for name, own in run["runs"][0]["variables"].items()}
+
+
+def schedule(name: str, curve: Callable[[Vector], Vector]) -> tuple[Callable[[], float], list[str]]:
+    cards = output([DYNSIM, "models", name]).split("\nRUN")[0].splitlines()
+    start = np.array([float(card.split()[3]) for card in cards if card.startswith("C P")])
+    is_mortality = "pollard" in name or "mortality" in name
+    if is_mortality:
+        lines = (ROOT / "models/population/data/cso-1941.csv").read_text().splitlines()
+        ages = np.arange(96)
+        observed = np.array(
+            [float(row["risk"]) for row in csv.DictReader(own for own in lines if own[0] != "#")]
+        )[ages]
+    else:
+        ages = np.arange(5, 81) if "castro" in name else np.arange(15, 50)
+        random = np.random.default_rng(1)
+        observed = curve(start * random.uniform(0.85, 1.15, len(start)))[ages] * random.normal(
+            1, 0.03, len(ages)
+        )
+    data = FOLDER / f"{name}.csv"
+    data.write_text(
+        "age,rate\n" + "".join(f"{age},{rate}\n" for age, rate in zip(ages, observed, strict=True))
+    )
+
+    def residuals(p: Vector) -> Vector:
+        fitted = curve(p)[ages]
+        return np.asarray(
+            np.log10(observed / fitted)
+            if is_mortality
+            else (observed - fitted) / np.sqrt(fitted + 1e-300)
+        )
+
+    def solve() -> float:
+        upper = np.r_[1 if name == "coale-trussell" else 100, np.full(len(start) - 1, 100)]
+        with np.errstate(all="ignore"):
+            return 2 * float(
+                least_squares(
+                    residuals,
+                    start,
+                    bounds=(0, upper),
+                    x_scale="jac",
+                    ftol=1e-9,
+                    xtol=1e-12,
+                    gtol=1e-12,
+                ).cost
+            )
+
+    return solve, ["fit", name, "--data", str(data), "--residual", "log" if is_mortality else "rel"]
+
+
+def policy() -> Callable[[], float]:
+    """Each week is linear, so RK4 and its exact adjoint are a few small matrices a step."""
+    rate = {
+        name: own[:-1]
+        for name, own in simulate("canada-policy", "B,TAU12,TAU23,D1,D2,D3,E1,E2,E3").items()
+    }
+    free, steered = np.zeros((1404, 3, 3)), np.outer([0.31, 1, 0.054], [0, 1, 0]) * 5e-4
+    free[:, 0, 1], free[:, 1, 0], free[:, 2, 1] = rate["B"], rate["TAU12"], rate["TAU23"]
+    for group, ageing in enumerate((rate["TAU12"], rate["TAU23"], 0)):
+        free[:, group, group] = -(ageing + rate[f"D{group + 1}"] + rate[f"E{group + 1}"])
+    search = partial(
+        minimize, jac=True, method="L-BFGS-B", bounds=[(0, 1)] * 1404, options={"ftol": 1e-10}
+    )
+    return lambda: float(search(partial(cost_and_gradient, free, steered), np.zeros(1404)).fun)
+
+
+def cost_and_gradient(free: Vector, steered: Vector, controls: Vector) -> tuple[float, Vector]:
+    change, unit = free + controls[:, None, None] * steered, np.broadcast_to(np.eye(3), free.shape)
+    stages: list[Any] = [unit]
+    slopes: list[Any] = [0 * unit]
+    for ahead in (0.5, 0.5, 1):
+        slopes.append(ahead * (steered @ stages[-1] + change @ slopes[-1]))
+        stages.append(unit + ahead * change @ stages[-1])
+    weights = np.array([1, 2, 2, 1]) / 6
+    mean, mean_slope = (np.tensordot(weights, own, 1) for own in (stages, slopes))
+    step, step_slope = unit + change @ mean, steered @ mean + change @ mean_slope
+
+    states, state = np.empty((1404, 3)), np.array([5.959921, 15.467175, 2.022697])
+    for week in range(1404):
+        states[week], state = state, step[week] @ state
+    sums, sum_slopes = (np.sum(own, axis=2) for own in (stages, slopes))
+    totals = (sums * states).sum(axis=2)
+    over, under = np.maximum(totals - 29, 0), np.maximum(28 - totals, 0)
+    pulls = weights[:, None] * (2 * over - 20 * under)
+    gains, later, adjoint = np.einsum("sw,swi->wi", pulls, sums), np.empty((1404, 3)), np.zeros(3)
+    for week in reversed(range(1404)):
+        later[week], adjoint = adjoint, gains[week] + adjoint @ step[week]
+    gradient = np.einsum("sw,swi,wi->w", pulls, sum_slopes, states) + np.einsum(
+        "wi,wij,wj->w", later, step_slope, states
+    )
+    return math.fsum(weights @ (over**2 + 10 * under**2)), gradient
+
+
+if __name__ == "__main__":
+    main()
