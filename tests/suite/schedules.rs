@@ -46,7 +46,7 @@ fn heligman_pollard_fits_the_table_of_1941() {
 fn the_measures_are_those_of_the_reference() {
     let folder = Folder::with(&[]);
     folder.output("run rogers-castro --vars RATE -o own.csv");
-    let fit = folder.json("fit rogers-castro --data own.csv --free P11");
+    let fit = folder.json("fit rogers-castro --data own.csv --free P10,P11");
     for (name, value) in [
         ("mean_age", 33.12656),
         ("percent_0_14", 18.71174),
