@@ -20,6 +20,8 @@ mod source;
 
 mod syntax;
 
+mod xmile;
+
 mod model;
 
 mod tape;

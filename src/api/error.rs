@@ -73,10 +73,11 @@ impl Message {
         diagnostics: impl IntoIterator<Item = Diagnostic>,
         sources: &Sources,
     ) -> Vec<Self> {
-        diagnostics
-            .into_iter()
-            .map(|diagnostic| Self { diagnostic, sources: sources.clone() })
-            .collect()
+        let message = |mut diagnostic: Diagnostic| {
+            diagnostic.labels.iter_mut().for_each(|(span, _)| *span = sources.original(*span));
+            Self { diagnostic, sources: sources.clone() }
+        };
+        diagnostics.into_iter().map(message).collect()
     }
 
     /// Drops the repeats that come from runs sharing their cards.

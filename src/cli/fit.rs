@@ -79,7 +79,7 @@ struct Fits<'f> {
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
         let (outputs, model) = (self.outputs.plan(true)?, flags::load(&self.model)?);
-        let run = searching::only_run(&model, &self.runs, &self.resources)?;
+        let run = self.resources.apply(self.runs.only(&model)?);
         outputs.protect(&run.sources())?;
         let tasks = self.tasks(self.search.apply(run))?;
         tasks.iter().try_for_each(|task| outputs.protect(&task.data.sources))?;

@@ -137,6 +137,20 @@ impl RunFlags {
         run
     }
 
+    pub fn only(&self, model: &Model) -> Result<Run, Failure> {
+        let fault = || {
+            Diagnostic::error("This command takes one run at a time.")
+                .hint("Choose it with one --run.")
+        };
+        <[Run; 1]>::try_from(self.choose(model)?)
+            .map(|[run]| run)
+            .map_err(|_| Failure::wrong_call(fault()))
+    }
+
+    pub fn changes_anything(&self) -> bool {
+        !self.settings.is_empty() || self.method.is_some() || self.seed.is_some()
+    }
+
     pub fn is_explicit(&self) -> bool {
         self.all || !self.runs.is_empty()
     }
@@ -148,13 +162,22 @@ impl RunFlags {
 
     /// Tells of the other runs when none was chosen.
     pub fn hint_at_others(&self, model: &Model) {
+        self.hint(model, ", or --all");
+    }
+
+    /// The same for a command that takes only one.
+    pub fn hint_at_one_other(&self, model: &Model) {
+        self.hint(model, "");
+    }
+
+    fn hint(&self, model: &Model, alternative: &str) {
         let count = model.runs().len();
         if count > 1 && !self.is_explicit() {
             let second =
                 model.runs().nth(1).map(|run| run.name()).filter(|name| !name.contains(' '));
             let second = second.as_deref().unwrap_or("2");
             console::say(&format!(
-                "This is the first of {count} runs. Try --run {second}, or --all.\n"
+                "This is the first of {count} runs. Try --run {second}{alternative}.\n"
             ));
         }
     }

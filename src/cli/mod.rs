@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod console;
+mod convert;
 mod destination;
 mod estimate;
 mod fit;
@@ -45,6 +46,7 @@ enum Command {
     Optimize(optimize::Command),
     #[command(subcommand)]
     Estimate(estimate::Command),
+    Convert(convert::Command),
     Models(models::Command),
 }
 
@@ -69,6 +71,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Fit(command) => command.execute(),
         Command::Optimize(command) => command.execute(),
         Command::Estimate(command) => command.execute(),
+        Command::Convert(command) => command.execute(),
         Command::Models(command) => command.execute(),
     };
     let (error, status) = match outcome {

@@ -46,7 +46,7 @@ struct Optimum<'o> {
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
         let (outputs, model) = (self.outputs.plan(true)?, flags::load(&self.model)?);
-        let run = searching::only_run(&model, &self.runs, &self.resources)?;
+        let run = self.resources.apply(self.runs.only(&model)?);
         outputs.protect(&run.sources())?;
         let search = match (&self.minimize, &self.maximize, self.search.apply(run)) {
             (Some(name), _, search) => search.minimize(name),
@@ -59,7 +59,7 @@ impl Command {
         })?;
         outputs.write(&Optimum { model: &model, solution: &solution, starts })?;
         console::conclude(solution.messages().to_vec())?;
-        self.runs.hint_at_others(&model);
+        self.runs.hint_at_one_other(&model);
         Ok(())
     }
 }

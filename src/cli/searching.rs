@@ -2,14 +2,13 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::flags::{self, ResourceFlags, RunFlags};
+use super::console;
+use super::flags;
 use super::progress::Progress;
-use super::{Failure, console};
 use crate::model::Setting;
-use crate::source::Diagnostic;
 use crate::source::wording::number;
 use crate::study::{Settings, Watcher};
-use crate::{Model, Run, Search, Solution};
+use crate::{Run, Search, Solution};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
@@ -43,20 +42,6 @@ impl SearchFlags {
             .iter()
             .fold(search, |search, own| search.fix(own.split('=').next().unwrap_or(own)));
         if self.derivative_free { search.derivative_free() } else { search }
-    }
-}
-
-pub(super) fn only_run(
-    model: &Model,
-    runs: &RunFlags,
-    resources: &ResourceFlags,
-) -> Result<Run, Failure> {
-    match <[Run; 1]>::try_from(runs.choose(model)?) {
-        Ok([run]) => Ok(resources.apply(run)),
-        Err(_) => Err(Failure::wrong_call(
-            Diagnostic::error("This command takes one run at a time.")
-                .hint("Choose it with one --run."),
-        )),
     }
 }
 

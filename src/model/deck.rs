@@ -11,9 +11,7 @@ use crate::source::{
 };
 use crate::syntax::parse_file;
 use crate::syntax::tree::{Card, Statement};
-
-/// Expressions are walked recursively, and this holds the deepest that the limits allow.
-const STACK_BYTES: usize = 64 << 20;
+use crate::xmile::{self, Translation};
 
 #[derive(Debug)]
 pub(crate) struct Deck {
@@ -48,6 +46,13 @@ impl Deck {
         Self { sources, title: title.unwrap_or_default(), runs: Runs::new(&cards), cards, prelude }
     }
 
+    /// The cards that stand for the model, if it was read from XMILE.
+    pub fn translation(&self) -> Option<&str> {
+        let mut files = self.sources.files();
+        files.next().filter(|main| xmile::is_xml(&main.text))?;
+        files.next().map(|cards| &*cards.text)
+    }
+
     /// Whether any card sets `DT`. A file without it is only a part for other files to include.
     pub fn is_runnable(&self) -> bool {
         self.cards.iter().any(defines_dt)
@@ -60,15 +65,7 @@ impl Deck {
 
     /// Builds the run at this position, and finds all its faults.
     pub fn build(&self, run: usize, request: &Request) -> Built {
-        let work = || self.build_here(run, request);
-        std::thread::scope(|scope| {
-            match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
-                Ok(thread) => {
-                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                }
-                Err(_) => work(),
-            }
-        })
+        limits::on_large_stack(|| self.build_here(run, request))
     }
 
     fn build_here(&self, run: usize, request: &Request) -> Built {
@@ -98,7 +95,10 @@ impl Loader {
     fn add(&mut self, source: SourceFile) -> FileId {
         self.open.push(source.origin.identity());
         self.bytes += source.text.len().max(1000) as u64;
-        let file = self.sources.add(source);
+        let mut file = self.sources.add(source);
+        if xmile::is_xml(&self.sources[file].text) {
+            file = self.translate(file);
+        }
         for mut card in parse_file(file, &self.sources) {
             match &card.statement {
                 Statement::Run(_) => self.included.clear(),
@@ -112,6 +112,28 @@ impl Loader {
         }
         self.open.pop();
         file
+    }
+
+    /// Gives the file of cards that stands for an XMILE file.
+    fn translate(&mut self, file: FileId) -> FileId {
+        let Translation { text, originals, findings } =
+            xmile::translate(file, &self.sources[file].text);
+        if !findings.is_empty() {
+            // As after a failed include, the names that are then missing are no further fault.
+            let statement = if text.is_empty() {
+                Statement::Include(String::new())
+            } else {
+                Statement::Title(String::new())
+            };
+            self.cards
+                .push(Card { faults: findings, ..Card::new(statement, Span::new(file, 0, 0)) });
+        }
+        let mut cards = SourceFile::new(
+            Origin::Unsaved(format!("{}, as cards", self.sources[file].origin)),
+            &text,
+        );
+        cards.originals = Some(originals);
+        self.sources.add(cards)
     }
 
     fn include(&mut self, path: &str, span: Span) -> Result<(), Diagnostic> {

@@ -14,7 +14,7 @@ pub(super) enum Function {
         interpolation: Interpolation,
         warns: bool,
     },
-    UnevenTable,
+    UnevenTable(Interpolation),
     Column,
     Series(Interpolation),
     Sum,
@@ -47,7 +47,9 @@ pub(super) const FUNCTIONS: &[(&str, &str, Function)] = {
         ("TABXT", TABLE, Table { interpolation: Extended, warns: false }),
         ("TABPL", TABLE, Table { interpolation: Spline, warns: false }),
         ("TABST", TABLE, Table { interpolation: Stepped, warns: false }),
-        ("TABXY", "XS,YS,X", UnevenTable),
+        ("TABXY", "XS,YS,X", UnevenTable(Linear)),
+        ("TABXYXT", "XS,YS,X", UnevenTable(Extended)),
+        ("TABXYST", "XS,YS,X", UnevenTable(Stepped)),
         ("COLUMN", "FILE,NAME", Column),
         ("SERIES", "FILE,NAME", Series(Linear)),
         ("HELD", "FILE,NAME", Series(Stepped)),
@@ -119,7 +121,7 @@ impl Function {
             | Self::OverRange(_)
             | Self::Shift { .. }
             | Self::End { .. } => &[0],
-            Self::UnevenTable | Self::Series(_) | Self::Column => &[0, 1],
+            Self::UnevenTable(_) | Self::Series(_) | Self::Column => &[0, 1],
             Self::ScalarProduct => &[0, 3],
             _ => &[],
         }

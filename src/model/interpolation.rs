@@ -12,6 +12,8 @@ pub(crate) enum Interpolation {
     Spline,
     /// The inverse of `Linear`: the position at which rising entries reach a value.
     Locate,
+    /// The inverse of `Extended`.
+    LocateExtended,
 }
 
 /// Keeps a position such as .3/.1, which rounds to just under 3, on its entry.
@@ -34,7 +36,7 @@ impl Interpolation {
             Self::Linear | Self::Extended => line(inside as usize, inside),
             Self::Stepped => entry((inside + STEP_SLACK) as usize),
             Self::Spline => line(inside as usize, inside) + bend(last, &entry, inside),
-            Self::Locate => match segment_of(last, &entry, position) {
+            Self::Locate | Self::LocateExtended => match self.segment_of(last, &entry, position) {
                 Some(left) => {
                     left as f64 + (position - entry(left)) / (entry(left + 1) - entry(left))
                 }
@@ -61,10 +63,12 @@ impl Interpolation {
             entry(last.min(left + 1)) - entry(left)
         };
         match self {
-            Self::Locate => segment_of(last, &entry, position).map_or(0.0, |left| {
-                let rise = entry(left + 1) - entry(left);
-                1.0 / line(left, (position - entry(left)) / rise, -1.0 / rise)
-            }),
+            Self::Locate | Self::LocateExtended => {
+                self.segment_of(last, &entry, position).map_or(0.0, |left| {
+                    let rise = entry(left + 1) - entry(left);
+                    1.0 / line(left, (position - entry(left)) / rise, -1.0 / rise)
+                })
+            }
             Self::Extended => {
                 let left = (inside as usize).min(last.saturating_sub(1));
                 line(left, position - left as f64, 1.0)
@@ -80,6 +84,29 @@ impl Interpolation {
             _ => line(inside as usize, inside.fract(), 1.0),
         }
     }
+
+    pub fn locates(self) -> bool {
+        matches!(self, Self::Locate | Self::LocateExtended)
+    }
+
+    /// The first entry of the segment that holds a value, or that is extended to it.
+    fn segment_of(self, last: usize, entry: &impl Fn(usize) -> f64, value: f64) -> Option<usize> {
+        if last == 0 || (self == Self::Locate && (value <= entry(0) || value >= entry(last))) {
+            return None;
+        }
+        let (mut low, mut high) = (0, last);
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            if entry(middle) <= value { low = middle } else { high = middle }
+        }
+        Some(low)
+    }
+}
+
+/// The second derivative of a table's spline at each entry.
+pub(crate) fn spline_curvatures(entries: &[f64]) -> Vec<f64> {
+    let last = entries.len() - 1;
+    (0..last).map(|left| curvatures(last, &|place| entries[place], left)[0]).chain([0.0]).collect()
 }
 
 /// How far the spline lies from the straight line.
@@ -137,17 +164,4 @@ fn bend_slopes(
     }
     let [at_left, at_right] = curvatures(last, entry, left);
     ((1.0 - 3.0 * (1.0 - along).powi(2)) * at_left + (3.0 * along * along - 1.0) * at_right) / 6.0
-}
-
-/// The first entry of the segment that holds a value, if it lies between the first and the last.
-fn segment_of(last: usize, entry: &impl Fn(usize) -> f64, value: f64) -> Option<usize> {
-    if value <= entry(0) || value >= entry(last) || last == 0 {
-        return None;
-    }
-    let (mut low, mut high) = (0, last);
-    while high - low > 1 {
-        let middle = low.midpoint(high);
-        if entry(middle) <= value { low = middle } else { high = middle }
-    }
-    Some(low)
 }

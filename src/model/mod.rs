@@ -23,7 +23,7 @@ mod tiling;
 pub(crate) use changes::{Request, Setting};
 pub(crate) use deck::Deck;
 pub(crate) use equation::{Equation, EquationId, Lookup, Read, Reduction, Term};
-pub(crate) use interpolation::Interpolation;
+pub(crate) use interpolation::{Interpolation, spline_curvatures};
 pub(crate) use operation::{Kernel, OPERANDS, Operation, SlopeKernel, mix_text};
 pub(crate) use order::Task;
 pub use plan::Residual;

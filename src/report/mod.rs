@@ -12,6 +12,7 @@ mod numbers;
 mod scale;
 mod solution;
 mod terminal;
+mod xmile;
 
 pub(crate) use self::csv::CsvWriter;
 pub(crate) use differences::{Sides, describe_moves, describe_names, describe_step_dependence};
@@ -27,3 +28,4 @@ pub(crate) use solution::{Named, changes, solution_csv, solution_json, summary_c
 pub(crate) use terminal::{
     Page, Screen, describe_densities, describe_drift, describe_solution, summary_table,
 };
+pub(crate) use xmile::{TableForm, write_xmile};

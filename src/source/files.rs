@@ -29,6 +29,8 @@ pub(crate) struct SourceFile {
     pub text: Arc<str>,
     /// The `INCLUDE` card that brought this file in.
     pub included_at: Option<Span>,
+    /// For a translation, where each stretch of it starts, and what it was made from.
+    pub originals: Option<Vec<(u32, Span)>>,
     lines: OnceLock<ariadne::Source<Arc<str>>>,
 }
 
@@ -50,8 +52,17 @@ impl Sources {
         &self[span.file].text[span.range()]
     }
 
+    /// The place that the user wrote, which for a translation lies in another file.
+    pub fn original(&self, span: Span) -> Span {
+        let originals = self[span.file].originals.as_deref().unwrap_or_default();
+        originals[..originals.partition_point(|(start, _)| *start <= span.start)]
+            .last()
+            .map_or(span, |(_, own)| *own)
+    }
+
     /// `file:line`
     pub fn line_of(&self, span: Span) -> String {
+        let span = self.original(span);
         format!("{}:{}", self[span.file].origin, self[span.file].position(span.start).0)
     }
 
@@ -96,7 +107,13 @@ impl SourceFile {
     }
 
     fn from_clean(origin: Origin, text: String) -> Self {
-        Self { origin, text: text.into(), included_at: None, lines: OnceLock::new() }
+        Self {
+            origin,
+            text: text.into(),
+            included_at: None,
+            originals: None,
+            lines: OnceLock::new(),
+        }
     }
 
     /// Reads a file from disk or the library. The error is a sentence for the user.

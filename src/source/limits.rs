@@ -17,6 +17,21 @@ pub(crate) const DIMENSIONS: usize = 16;
 /// The magnitude of a subscript, which keeps all index arithmetic exact.
 pub(crate) const SUBSCRIPT: i64 = 1_000_000_000;
 
+/// Terms in all equations, where XMILE's arrays are written out element by element.
+pub(crate) const WRITTEN_TERMS: usize = 10_000_000;
+
+/// Expressions are walked recursively, and this holds the deepest that the limits allow.
+const STACK_BYTES: usize = 64 << 20;
+
+pub(crate) fn on_large_stack<Done: Send>(work: impl Fn() -> Done + Sync) -> Done {
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => work(),
+        }
+    })
+}
+
 /// The limits that a user can raise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {

@@ -52,7 +52,7 @@ pub(crate) fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -
 }
 
 fn include_trace(diagnostic: &Diagnostic, sources: &Sources) -> impl Iterator<Item = String> {
-    let including = |span: &Span| sources[span.file].included_at;
+    let including = |span: &Span| sources[span.file].included_at.map(|own| sources.original(own));
     std::iter::successors(diagnostic.span().as_ref().and_then(including), including)
         .map(|card| format!("Included from {}.", place(card, sources)))
 }

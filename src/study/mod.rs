@@ -20,7 +20,7 @@ pub(crate) use fit::{
     Fit, FitOptions, FittedSeries, Matching, TimeRange, fit, is_schedule, observe,
 };
 pub(crate) use optimum::optimize;
-pub(crate) use recording::record;
+pub(crate) use recording::{record, starting_values};
 pub(crate) use results_file::read_results;
 pub(crate) use search::{Parameter, Settings, Watcher};
 pub(crate) use snapshot::{Recorder, RunSnapshot, Snapshot};

@@ -28,7 +28,7 @@ pub(crate) fn record(
 }
 
 /// The first row of a run.
-pub(super) fn starting_values(
+pub(crate) fn starting_values(
     system: &Arc<System>,
     outputs: &[Selection],
     limits: Limits,

@@ -166,3 +166,14 @@ pub(super) fn has_time_suffix(lexemes: &[Lexeme]) -> bool {
     let is_time = |text| super::tree::Suffix::parse(text).is_some();
     lexemes.iter().any(|lexeme| matches!(lexeme.token, Token::Suffix(text) if is_time(text)))
 }
+
+/// Whether a name may hold this character as a letter.
+pub(crate) fn is_letter(character: char) -> bool {
+    match character {
+        _ if character.is_ascii() => character.is_ascii_alphabetic(),
+        _ => matches!(
+            Token::lexer(character.encode_utf8(&mut [0; 4])).next(),
+            Some(Ok(Token::Name(_)))
+        ),
+    }
+}

@@ -25,3 +25,5 @@ mod schedules;
 mod snapshots;
 mod support;
 mod watching;
+mod xmile_reading;
+mod xmile_writing;

@@ -70,8 +70,7 @@ pub(super) fn stale_snapshots(paths: &[PathBuf]) -> Vec<PathBuf> {
                 .zip(file.file_name())
                 .is_none_or(|(folder, name)| folder.join(name).with_extension(ending).exists())
         };
-        !has_model("dyn")
-            && !has_model("DYN")
+        !["dyn", "DYN", "xmile", "stmx"].into_iter().any(has_model)
             && std::fs::read_to_string(file).is_ok_and(|text| Snapshot::is_snapshot(&text))
     });
     files

@@ -129,7 +129,7 @@ impl<'a> Writer<'_, 'a> {
             Function::Table { interpolation, warns } => {
                 self.even_table(interpolation, warns, call)?
             }
-            Function::UnevenTable => self.uneven_table(call)?,
+            Function::UnevenTable(interpolation) => self.uneven_table(interpolation, call)?,
             Function::Series(interpolation) => self.series(interpolation, call)?,
             Function::Column => {
                 let fault =

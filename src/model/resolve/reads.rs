@@ -76,7 +76,7 @@ impl Resolver<'_> {
         let extent = table.shape.extents[lookup.along];
         lookup.first.subscripts[lookup.along] = Affine::constant(extent.first);
         let abscissas = match &earlier[lookup.position] {
-            Term::Lookup(xs) if xs.interpolation == Interpolation::Locate => Some(xs),
+            Term::Lookup(xs) if xs.interpolation.locates() => Some(xs),
             _ => None,
         };
         let expected = abscissas.map_or(lookup.count, |xs| xs.count);
@@ -144,7 +144,9 @@ impl Resolver<'_> {
         let values =
             || self.system.listed_values(lookup.first.variable).filter(|_| table.shape.rank() == 1);
         let message = match lookup.interpolation {
-            Interpolation::Locate if !values()?.is_sorted_by(|a, b| a < b) => {
+            Interpolation::Locate | Interpolation::LocateExtended
+                if !values()?.is_sorted_by(|a, b| a < b) =>
+            {
                 format!("The X values in {} must rise from each to the next.", table.name)
             }
             Interpolation::Spline

@@ -51,11 +51,15 @@ impl<'a> Writer<'_, 'a> {
         Ok(self.lookup(interpolation, table, position, count, call.span))
     }
 
-    pub fn uneven_table(&mut self, call: &'a Reference) -> Attempt<TermId> {
+    pub fn uneven_table(
+        &mut self,
+        interpolation: Interpolation,
+        call: &'a Reference,
+    ) -> Attempt<TermId> {
         let arguments = call.arguments();
         let (xs, ys) = (self.row(&arguments[0], "a table"), self.row(&arguments[1], "a table"));
         let x = self.expression(&arguments[2]);
-        Ok(self.lookup_between(Interpolation::Linear, xs?, ys?, x, call.span))
+        Ok(self.lookup_between(interpolation, xs?, ys?, x, call.span))
     }
 
     pub fn lookup_between(
@@ -66,7 +70,12 @@ impl<'a> Writer<'_, 'a> {
         x: TermId,
         span: Span,
     ) -> TermId {
-        let position = self.lookup(Interpolation::Locate, xs, x, 0, span);
+        let locate = if interpolation == Interpolation::Extended {
+            Interpolation::LocateExtended
+        } else {
+            Interpolation::Locate
+        };
+        let position = self.lookup(locate, xs, x, 0, span);
         self.lookup(interpolation, ys, position, 0, span)
     }
 

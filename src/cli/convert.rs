@@ -1,0 +1,91 @@
+//! `dynsim convert`
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::destination::{protect_inputs, write_whole};
+use super::flags::{self, ResourceFlags, RunFlags};
+use super::{Failure, console};
+use crate::report::{TableForm, write_xmile};
+use crate::source::Diagnostic;
+use crate::{Error, Message};
+
+/// Convert a model between .dyn and XMILE, the format of Stella, Simlin and PySD
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  dynsim convert teacup.stmx -o teacup.dyn
+  dynsim convert world3 --run double-resources -o world3.xmile")]
+pub(super) struct Command {
+    /// A file, a library model, or - for standard input
+    model: PathBuf,
+    /// Write to this file: .dyn, .xmile or .stmx
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// The form to write [default: by the file's extension, else the other one]
+    #[arg(long, ignore_case = true, help_heading = "Output")]
+    format: Option<Language>,
+    /// How XMILE holds tables
+    #[arg(long, ignore_case = true, default_value = "inline", help_heading = "Output")]
+    tables: TableForm,
+    #[command(flatten)]
+    runs: RunFlags,
+    #[command(flatten)]
+    resources: ResourceFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Language {
+    Dyn,
+    #[value(aliases = ["stmx", "itmx", "xml"])]
+    Xmile,
+}
+
+impl Command {
+    pub fn execute(&self) -> Result<(), Failure> {
+        let path = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        let wrong =
+            |message: &str, hint| Failure::wrong_call(Diagnostic::error(message).hint(hint));
+        let by_name = path.map(|own| {
+            Language::from_str(&own.extension().unwrap_or_default().to_string_lossy(), true)
+        });
+        let format = self.format.map(Ok).or(by_name).transpose();
+        let format = format.map_err(|_| {
+            wrong(
+                "The output's name does not tell the format.",
+                "End it in .dyn or .xmile, or add --format.",
+            )
+        })?;
+
+        let model = flags::load(&self.model)?;
+        let run = self.resources.apply(self.runs.only(&model)?);
+        let (system, mut messages) = run.build()?;
+        protect_inputs(path, &system.sources)?;
+        let text = match (format, model.deck.translation()) {
+            (Some(Language::Dyn), None) => {
+                return Err(wrong(
+                    "The model is already a .dyn file.",
+                    "To write XMILE, end the output's name in .xmile.",
+                ));
+            }
+            (Some(Language::Dyn) | None, Some(_)) if self.runs.changes_anything() => {
+                return Err(wrong(
+                    "--set, --method and --seed apply only when XMILE is written.",
+                    "Convert the model as it is, and then edit its cards.",
+                ));
+            }
+            (Some(Language::Dyn) | None, Some(cards)) => cards.to_owned(),
+            _ => {
+                let (text, findings) =
+                    write_xmile(&system, model.title(), self.tables, run.request.limits);
+                messages.extend(Error::if_any(Message::all(findings, &system.sources))?);
+                text
+            }
+        };
+        write_whole(path, text.as_bytes())?;
+        console::conclude(messages)?;
+        self.runs.hint_at_one_other(&model);
+        Ok(())
+    }
+}
