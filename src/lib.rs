@@ -10,7 +10,7 @@
 //! ```
 //!
 //! To simulate one run many times, [`Run::compile`] it with the names that are to vary.
-//! To fit it to data or optimise it, start a [`Run::search`].
+//! To fit it to data or optimise it, start a [`Run::search`]; for an ensemble, a [`Run::sweep`].
 
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
@@ -36,10 +36,14 @@ mod api;
 
 mod cli;
 
-pub use api::{CompiledRun, Data, Error, Location, Message, Model, Results, Run, Search, Solution};
+pub use api::{
+    CompiledRun, CompiledSweep, Data, Ensemble, Error, Location, Message, Model, Results, Run,
+    Search, Solution, Sweep,
+};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use model::{Method, Residual};
+pub use study::sweep::Design;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

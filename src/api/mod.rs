@@ -7,6 +7,7 @@ mod results;
 mod run;
 mod search;
 mod solution;
+mod sweep;
 
 pub use data::Data;
 pub use error::{Error, Location, Message};
@@ -15,3 +16,4 @@ pub use results::Results;
 pub use run::{CompiledRun, Run};
 pub use search::Search;
 pub use solution::Solution;
+pub use sweep::{CompiledSweep, Ensemble, Sweep};

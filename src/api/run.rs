@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Error, Message, Results, Search};
+use super::{Error, Message, Results, Search, Sweep};
 use crate::engine::{Columns, Differentiator, Outcome, Recording, Sampling, Simulator};
 use crate::model::{Deck, Method, Request, Selection, Setting, System};
 use crate::source::{Diagnostic, Sources, wording};
@@ -132,6 +132,11 @@ impl Run {
         }
         let sampling = self.sampling.clone().unwrap_or(Sampling::Saved);
         self.compile_outputs(&system, &system.outputs(), sampling, warnings)
+    }
+
+    /// Begins an ensemble.
+    pub fn sweep(self) -> Sweep {
+        Sweep::new(self)
     }
 
     /// Begins a fit or an optimisation.

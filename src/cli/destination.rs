@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, Once, PoisonError};
 
 use tempfile::TempPath;
 
@@ -65,6 +66,21 @@ pub(super) fn protect_inputs(path: Option<&Path>, sources: &Sources) -> Result<(
     }
 }
 
+/// Ctrl-C ends the process without dropping anything, which would leave the draft behind.
+fn remove_on_interrupt(draft: &Path) {
+    static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    static HANDLER: Once = Once::new();
+    let drafts = || DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
+    drafts().push(draft.to_owned());
+    HANDLER.call_once(|| {
+        // Where the signal is ignored or taken, it stays so.
+        _ = ctrlc::try_set_handler(move || {
+            drafts().iter().for_each(|own| _ = fs::remove_file(own));
+            std::process::exit(130);
+        });
+    });
+}
+
 impl Target {
     fn for_file(path: &Path) -> io::Result<Self> {
         let existing = fs::metadata(path).ok();
@@ -78,6 +94,7 @@ impl Target {
             .prefix(".dynsim-")
             .make_in(folder, |own| File::create_new(own))?;
         let (file, draft) = draft.into_parts();
+        remove_on_interrupt(&draft);
         if let Some(old) = existing {
             file.set_permissions(old.permissions())?;
         }

@@ -45,7 +45,7 @@ pub(super) struct RunFlags {
     /// The integration method [default: the model's, else euler]
     #[arg(long, ignore_case = true, hide_possible_values = true, value_name = "euler|heun|rk4")]
     method: Option<Method>,
-    /// The seed of NOISE and NORMRN [default: the model's, else 0]
+    /// The seed of random draws [default: the model's, else 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
 }
@@ -265,5 +265,9 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
 
 /// Takes `1e9` as well as `1000000000`.
 pub(super) fn count(text: &str) -> Result<u64, &'static str> {
-    period(text).map(|count| count as u64)
+    period(text)
+        .ok()
+        .filter(|count| count.fract() == 0.0)
+        .map(|count| count as u64)
+        .ok_or("it must be a whole number above 0")
 }

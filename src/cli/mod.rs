@@ -15,6 +15,7 @@ mod plot;
 mod progress;
 mod run;
 mod searching;
+mod sweep;
 mod test;
 mod watch;
 
@@ -41,6 +42,7 @@ enum Command {
     Plot(plot::Command),
     Test(test::Command),
     Compare(compare::Command),
+    Sweep(sweep::Command),
     Fit(fit::Command),
     #[command(alias = "optimise")]
     Optimize(optimize::Command),
@@ -68,6 +70,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Plot(command) => command.execute(),
         Command::Test(command) => command.execute(),
         Command::Compare(command) => command.execute(),
+        Command::Sweep(command) => command.execute(),
         Command::Fit(command) => command.execute(),
         Command::Optimize(command) => command.execute(),
         Command::Estimate(command) => command.execute(),

@@ -95,7 +95,20 @@ impl OutputsFlags {
     }
 }
 
-impl Outputs<'_> {
+impl<'o> Outputs<'o> {
+    /// Takes out those in the forms that the caller will write piece by piece.
+    pub fn take<Streamed>(
+        &mut self,
+        streamed: impl Fn(Form) -> Option<Streamed>,
+    ) -> Vec<(Option<&'o Path>, Streamed)> {
+        let taken = self.0.extract_if(.., |(_, form)| streamed(*form).is_some());
+        taken.filter_map(|(path, form)| Some((path, streamed(form)?))).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn protect(&self, sources: &Sources) -> Result<(), Failure> {
         self.0.iter().try_for_each(|(path, _)| protect_inputs(*path, sources))
     }

@@ -15,6 +15,13 @@ impl Progress {
         Self::new(ProgressBar::no_length(), "{spinner} {elapsed}  iteration {human_pos}  {msg}")
     }
 
+    pub fn of_members(total: u64) -> Self {
+        Self::new(
+            ProgressBar::new(total),
+            "{wide_bar} {human_pos} of {human_len} members, {eta} left {msg}",
+        )
+    }
+
     fn new(bar: ProgressBar, template: &str) -> Self {
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         Self(bar.with_style(style).with_finish(ProgressFinish::AndClear))

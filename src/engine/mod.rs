@@ -25,5 +25,5 @@ pub(crate) use clock::Clock;
 pub(crate) use derivatives::{Differentiator, Probe};
 pub(crate) use recording::{Columns, Recording};
 pub(crate) use sampling::{Cadence, Sampling};
-pub(crate) use simulator::{Outcome, Simulator};
+pub(crate) use simulator::{BATCH_LANES, Outcome, Simulator};
 pub(crate) use survey::Survey;

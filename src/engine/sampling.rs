@@ -16,6 +16,8 @@ pub(crate) enum Sampling {
     Near(Vec<f64>),
     /// The period is the model's `SAVPER`, which may change.
     Saved,
+    /// Only the last step, whenever that is.
+    Final,
 }
 
 /// Follows an output period, which is added to the last output time. A period of 0 is off.
@@ -74,6 +76,7 @@ impl<'s> Sampler<'s> {
     pub fn is_due(&mut self, step: u64, time: f64) -> bool {
         match *self.sampling {
             Sampling::EveryStep | Sampling::Saved => true,
+            Sampling::Final => false,
             Sampling::Period(period) => self.cadence.is_due(time, self.clock.dt, period),
             Sampling::Times(_) | Sampling::Near(_) => {
                 let due = self

@@ -18,7 +18,7 @@ use crate::source::{Diagnostic, limits::Limits};
 use crate::tape::{self, Register, Tape};
 
 /// Runs in a batch. Wider registers would push World3 out of the fastest cache.
-const BATCH_LANES: usize = 16;
+pub(crate) const BATCH_LANES: usize = 16;
 /// With more array elements than this, one run fills the vectors by itself.
 const LARGE_ARRAYS: usize = 4096;
 
@@ -91,16 +91,30 @@ impl Simulator {
         self.tape.number(self.tape.length)
     }
 
-    /// Room for the rows of one run, as far as their number is known beforehand.
+    /// The rows of one run, or a guess where that is not known beforehand.
+    pub fn expected_rows(&self) -> usize {
+        let steps = self.length().map_or(1000.0, |length| self.clock.nearest_step(length));
+        let steps_between = |period: f64| (period / self.clock.dt).max(1.0);
+        match &self.sampling {
+            Sampling::EveryStep => steps as usize + 1,
+            Sampling::Period(period) => (steps / steps_between(*period)) as usize + 1,
+            Sampling::Saved => {
+                (steps / self.fixed_output(self.row_width).map_or(1.0, steps_between)) as usize + 1
+            }
+            Sampling::Times(times) | Sampling::Near(times) => times.len(),
+            Sampling::Final => 1,
+        }
+    }
+
     pub fn empty_recording(&self) -> Recording {
-        let steps = self.length().map_or(0.0, |length| self.clock.nearest_step(length));
-        let rows = match &self.sampling {
-            Sampling::EveryStep => steps + 1.0,
-            Sampling::Period(period) => steps * (self.clock.dt / period).min(1.0) + 1.0,
-            Sampling::Times(times) | Sampling::Near(times) => times.len() as f64,
-            Sampling::Saved => 0.0,
-        };
-        Recording::with_room(rows as usize, self.row_width)
+        Recording::with_room(self.expected_rows(), self.row_width)
+    }
+
+    /// Where runs may end at different times, one that misses an output time is no fault.
+    pub fn allow_early_ends(&mut self) {
+        if let Sampling::Times(times) = &self.sampling {
+            self.sampling = Sampling::Near(times.clone());
+        }
     }
 
     /// The value at this place in a row, if it is a scalar's and is known beforehand.
@@ -195,6 +209,8 @@ impl Simulator {
                 continue;
             }
             running.retain(|&lane| {
+                let is_due =
+                    is_due || (matches!(self.sampling, Sampling::Final) && has_ended(lane));
                 let fault = alarms[lane].then(|| self.diagnose(members[lane], step));
                 let is_wanted =
                     !is_due || fault.as_ref().is_some_and(|fault| !fault.is_ahead) || emit(lane);
@@ -252,7 +268,7 @@ impl Simulator {
     fn check_sampling(&mut self) -> Result<(), Diagnostic> {
         let (start, dt) = (self.system.start_time, self.system.dt);
         match &self.sampling {
-            Sampling::EveryStep | Sampling::Near(_) => {}
+            Sampling::EveryStep | Sampling::Near(_) | Sampling::Final => {}
             Sampling::Period(period) if !period.is_finite() || *period <= 0.0 => {
                 return Err(Diagnostic::error("The output period must be a number above 0."));
             }

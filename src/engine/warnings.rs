@@ -20,6 +20,7 @@ pub(super) fn of<'a>(
                     .at(watch.span, "the end value is used")
                     .hint("Extend the table, or write TABHL if the end values are meant to hold.")
             }
+            WatchKind::Check(check) => system.checks[check].failure(sighting.as_ref()?.time, "").at(watch.span, "not true"),
             WatchKind::StageTime => {
                 let dt = number(system.dt);
                 Diagnostic::warning(format!("At time {time}, {owner} has a stage time of {value}, which is less than DT, {dt}."))

@@ -19,6 +19,8 @@ pub(crate) struct Request {
     pub variables: Vec<String>,
     /// Each as on a card of its kind.
     pub study: Vec<(StudyKind, String)>,
+    /// Each as on a `VARY` card.
+    pub varied: Vec<String>,
     pub method: Option<Method>,
     pub seed: Option<u64>,
     pub limits: Limits,
@@ -100,6 +102,7 @@ pub(super) fn requested_cards(
             &request.variables.join(","),
         ));
     }
+    cards.extend(request.varied.iter().map(|text| parse(CardType::Vary, "vary", text)));
     let mut study = request.study.clone();
     study.sort_by_key(|(kind, _)| *kind as u8);
     for list in study.chunk_by(|a, b| a.0 == b.0) {

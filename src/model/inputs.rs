@@ -21,6 +21,15 @@ impl System {
         Ok(system.sorted())
     }
 
+    /// The same system with a further input for the seed.
+    pub fn with_seed_input(self) -> Self {
+        Self { seed_input: Some(self.input_count), input_count: self.input_count + 1, ..self }
+    }
+
+    pub fn draws_at_random(&self) -> bool {
+        self.equations.iter().flat_map(|own| &own.terms).any(|term| matches!(term, Term::Seed))
+    }
+
     /// The same system with numbers for all its inputs.
     pub fn with_values<'v>(
         &self,
@@ -87,7 +96,7 @@ impl System {
     }
 
     /// Taking dependencies away makes no cycle, so there is no fault to report.
-    fn sorted(mut self) -> Self {
+    pub(super) fn sorted(mut self) -> Self {
         order::sort(&mut self, &mut Diagnostics::default());
         self
     }
@@ -109,6 +118,6 @@ impl Selection {
     }
 }
 
-fn axes_of(region: &[Extent]) -> Vec<Affine> {
+pub(super) fn axes_of(region: &[Extent]) -> Vec<Affine> {
     (0..region.len()).map(Affine::axis).collect()
 }

@@ -17,19 +17,22 @@ mod recurrence;
 mod resolve;
 mod runs;
 mod shape;
+mod spread;
 mod system;
 mod tiling;
+mod watched_checks;
 
 pub(crate) use changes::{Request, Setting};
 pub(crate) use deck::Deck;
 pub(crate) use equation::{Equation, EquationId, Lookup, Read, Reduction, Term};
 pub(crate) use interpolation::{Interpolation, spline_curvatures};
-pub(crate) use operation::{Kernel, OPERANDS, Operation, SlopeKernel, mix_text};
+pub(crate) use operation::{Kernel, OPERANDS, Operation, SlopeKernel, mix_text, scramble};
 pub(crate) use order::Task;
 pub use plan::Residual;
 pub(crate) use plan::{Bounds, Goal, Mentioned};
 pub(crate) use recurrence::Recurrence;
 pub(crate) use shape::{Affine, Extent, point_at, points, volume};
+pub(crate) use spread::{Spread, is_seed};
 pub use system::Method;
 pub(crate) use system::{
     Check, Curve, Kind, Moment, PlotScale, PrintColumn, Rule, Selection, System, Variable,

@@ -1,5 +1,6 @@
 //! What a run's `FREE`, `MINIMIZE` and like cards ask of a study.
 
+use super::spread::Spread;
 use super::system::Selection;
 use crate::source::Span;
 
@@ -12,6 +13,9 @@ pub(crate) struct Plan {
     /// The parameters that a fitted curve is proportional to.
     pub level_parameters: Vec<Mentioned>,
     pub residual: Residual,
+    pub varied: Vec<(Mentioned, Spread)>,
+    /// The seeds of a sweep, if its members are to differ in them.
+    pub seeds: Option<Spread>,
     /// What the caller will give anew for each simulation.
     pub inputs: Vec<Mentioned>,
 }

@@ -143,12 +143,13 @@ impl Runs {
 }
 
 impl<'a> Recipe<'a> {
-    /// Adds each of the caller's cards as a layer of its own.
+    /// Adds each of the caller's cards as a layer of its own, but all `VARY` cards as one.
     pub fn append(&mut self, cards: &'a [Card]) {
-        for card in cards {
-            match output_kind(card) {
-                Some(_) => self.requested = Some(card),
-                None => self.layers.push(vec![card]),
+        let varies = |card: &Card| matches!(card.statement, Statement::Vary(..));
+        for layer in cards.chunk_by(|a, b| varies(a) && varies(b)) {
+            match output_kind(&layer[0]) {
+                Some(_) => self.requested = Some(&layer[0]),
+                None => self.layers.push(layer.iter().collect()),
             }
         }
     }

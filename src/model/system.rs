@@ -7,7 +7,7 @@ use super::equation::{Equation, EquationId, Term};
 use super::order::Task;
 use super::plan::Plan;
 use super::shape::{Extent, Shape, points, volume};
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::{Diagnostic, Sources, Span, wording};
 use crate::syntax::tree::Operator;
 
 #[derive(Clone, Debug, Default)]
@@ -32,6 +32,10 @@ pub(crate) struct System {
     pub plan: Plan,
     /// The numbers that each simulation must be given.
     pub input_count: usize,
+    /// The input that takes the place of `seed`.
+    pub seed_input: Option<usize>,
+    /// Variables that are computed for their watches, whatever the outputs.
+    pub sentinels: Vec<VariableId>,
     /// The variables that the caller asked for, if it named any.
     pub requested: Option<Vec<Selection>>,
 }
@@ -124,8 +128,13 @@ pub(crate) struct Watch {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum WatchKind {
-    TableRange { low: f64, high: f64 },
+    TableRange {
+        low: f64,
+        high: f64,
+    },
     StageTime,
+    /// The check with this number, whose truth is observed.
+    Check(usize),
 }
 
 /// A `CHECK` card. Its variables have an element for each value of the indices in it.
@@ -208,6 +217,25 @@ impl System {
         let mut seen = HashSet::new();
         outputs.retain(|output| output.variable != Self::TIME && seen.insert(output.clone()));
         outputs
+    }
+
+    /// What the caller asked for, else the `SAVE` list, else what is plotted, else the levels.
+    pub fn highlights(&self) -> Vec<Selection> {
+        let curves = self.plots.iter().flatten().flat_map(|scale| &scale.curves);
+        let levels = || {
+            self.public_variables().into_iter().filter(|own| self[own.variable].kind == Kind::Level)
+        };
+        let (mut chosen, mut seen): (Vec<_>, _) =
+            (curves.map(|curve| curve.selection.clone()).collect(), HashSet::new());
+        if chosen.is_empty() {
+            chosen.extend(levels());
+        }
+        chosen.retain(|own| seen.insert(own.clone()));
+        if self.requested.is_some() || !self.saves.is_empty() || chosen.is_empty() {
+            self.outputs()
+        } else {
+            chosen
+        }
     }
 
     /// Those that change in a run, then the constants.
@@ -345,5 +373,27 @@ impl Index<EquationId> for System {
 
     fn index(&self, id: EquationId) -> &Equation {
         &self.equations[id.0]
+    }
+}
+
+impl Rule {
+    /// A plain test is both.
+    pub fn sides(self) -> [VariableId; 2] {
+        match self {
+            Self::Holds(test) => [test, test],
+            Self::Compares { left, right, .. } | Self::Near { left, right, .. } => [left, right],
+        }
+    }
+}
+
+impl Check {
+    /// `place` says for which element, if any.
+    pub fn failure(&self, time: f64, place: &str) -> Diagnostic {
+        let purpose = self.description.trim_end_matches('.');
+        let colon = if purpose.is_empty() { "" } else { ": " };
+        Diagnostic::error(format!(
+            "A check fails at time {}{place}{colon}{purpose}.",
+            wording::number(time)
+        ))
     }
 }

@@ -25,7 +25,7 @@ struct SharedHeader {
 
 /// Rows of numbers as text. They need no quoting, so they bypass the `csv` crate's scan for it.
 #[derive(Default)]
-struct NumberLines {
+pub(super) struct NumberLines {
     pub text: Vec<u8>,
     /// The first columns of the row before. Many values do not change from one row to the next.
     previous: Vec<Cell>,
@@ -149,7 +149,7 @@ pub(crate) fn csv_number(value: impl Into<Option<f64>>) -> String {
 }
 
 /// Quotes the cells that need it.
-fn write_text_row(
+pub(super) fn write_text_row(
     writer: impl Write,
     cells: impl IntoIterator<Item = impl AsRef<[u8]>>,
 ) -> io::Result<()> {

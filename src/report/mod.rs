@@ -11,6 +11,7 @@ mod markup;
 mod numbers;
 mod scale;
 mod solution;
+mod sweep;
 mod terminal;
 mod xmile;
 
@@ -25,6 +26,7 @@ pub(crate) use html::Document;
 pub(crate) use json::{JsonRun, write_json};
 pub(crate) use junit::{Case, Suite, junit};
 pub(crate) use solution::{Named, changes, solution_csv, solution_json, summary_csv};
+pub(crate) use sweep::{Conclusion, Findings, MemberFormat};
 pub(crate) use terminal::{
     Page, Screen, describe_densities, describe_drift, describe_solution, summary_table,
 };

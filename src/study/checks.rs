@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::engine::{Sampling, Simulator};
-use crate::model::{Check, Operation, Rule, System, VariableId, Visibility, point_at};
+use crate::model::{Check, Operation, Rule, System, Visibility, point_at};
 use crate::source::Diagnostic;
 use crate::source::limits::Limits;
 use crate::source::wording::number;
@@ -14,8 +14,12 @@ pub(crate) fn failed_checks(system: &Arc<System>, limits: Limits) -> Vec<Diagnos
     if system.checks.is_empty() {
         return Vec::new();
     }
-    let outputs: Vec<_> =
-        system.checks.iter().flat_map(sides).map(|side| system.whole(side)).collect();
+    let outputs: Vec<_> = system
+        .checks
+        .iter()
+        .flat_map(|own| own.rule.sides())
+        .map(|side| system.whole(side))
+        .collect();
     let simulator = match Simulator::new(Arc::clone(system), &outputs, Sampling::EveryStep, limits)
     {
         Ok(simulator) => simulator,
@@ -26,7 +30,9 @@ pub(crate) fn failed_checks(system: &Arc<System>, limits: Limits) -> Vec<Diagnos
     let outcome = simulator.run(&[], &mut |_, time, mut row: &[f64]| {
         end = time;
         for (check, is_settled) in system.checks.iter().zip(&mut is_settled) {
-            let [left, right] = sides(check)
+            let [left, right] = check
+                .rule
+                .sides()
                 .map(|side| row.split_off(..system[side].shape.len()).unwrap_or_default());
             if *is_settled || check.time.is_some_and(|own| (own - time).abs() > system.dt / 2.0) {
                 continue;
@@ -55,13 +61,6 @@ pub(crate) fn failed_checks(system: &Arc<System>, limits: Limits) -> Vec<Diagnos
     failures.into_iter().chain(missed).collect()
 }
 
-fn sides(check: &Check) -> [VariableId; 2] {
-    match check.rule {
-        Rule::Holds(test) => [test, test],
-        Rule::Compares { left, right, .. } | Rule::Near { left, right, .. } => [left, right],
-    }
-}
-
 /// NaN never passes.
 fn holds(rule: Rule, left: f64, right: f64) -> bool {
     match rule {
@@ -83,9 +82,11 @@ fn failure(
     element: usize,
     [left, right]: [f64; 2],
 ) -> Diagnostic {
-    let side = &system[sides(check)[0]];
+    let side = &system[check.rule.sides()[0]];
     let point = point_at(&side.shape.extents, element);
-    let mut reads = sides(check)
+    let mut reads = check
+        .rule
+        .sides()
         .into_iter()
         .flat_map(|own| &system[own].step)
         .flat_map(|&own| system[own].reads());
@@ -109,11 +110,5 @@ fn failure(
         }
         _ => sides,
     };
-    let purpose = if check.description.is_empty() {
-        String::new()
-    } else {
-        format!(": {}", check.description.trim_end_matches('.'))
-    };
-    Diagnostic::error(format!("A check fails at time {}{place}{purpose}.", number(time)))
-        .at(check.span, remark)
+    check.failure(time, &place).at(check.span, remark)
 }

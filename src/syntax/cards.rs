@@ -12,6 +12,7 @@ pub(crate) enum CardType {
     Definitions(Role, Lifetime),
     Output(OutputKind),
     Study(StudyKind),
+    Vary,
     For,
     Check,
     Macro,
@@ -47,6 +48,7 @@ pub(super) const CARD_TYPES: &[(&str, CardType)] = {
         ("MINIMIZE", Study(StudyKind::Minimize)),
         ("MAXIMIZE", Study(StudyKind::Maximize)),
         ("NORMALIZE", Study(StudyKind::Normalize)),
+        ("VARY", Vary),
         ("FOR", For),
         ("CHECK", Check),
         ("MACRO", Macro),
@@ -260,7 +262,9 @@ impl CardType {
             Self::Check => Some(Layout::Check),
             Self::Definitions(..) => Some(Layout::Equation),
             Self::Output(OutputKind::Plot) => Some(Layout::Plot),
-            Self::Output(_) | Self::Study(_) | Self::Macro | Self::Intrn => Some(Layout::List),
+            Self::Output(_) | Self::Study(_) | Self::Vary | Self::Macro | Self::Intrn => {
+                Some(Layout::List)
+            }
             _ => None,
         }
     }

@@ -214,6 +214,7 @@ fn example(card_type: CardType) -> Option<&'static str> {
         CardType::Output(OutputKind::Print) => "PRINT POP,BIRTHS",
         CardType::Output(OutputKind::Plot) => "PLOT POP=P(0,1000)/BIRTHS=B,DEATHS=D",
         CardType::Study(StudyKind::Free) => "FREE A(0,1), B(0,*), C",
+        CardType::Vary => "VARY RATE=UNIFORM(0,1) or VARY RATE=1/2/5, with one name on each",
         CardType::Check => "CHECK POP.K>=0 or CHECK AT 1970 POP.K=3.6E9 WITHIN 2%",
         CardType::For => "FOR AGE=1,3 or FOR AGE=1,3=YOUNG,ADULT,OLD",
         CardType::Macro => "MACRO NAME(FIRST,SECOND)",

@@ -130,6 +130,7 @@ fn run_parser<'a>(
         CardType::Study(kind) => {
             Statement::Study(kind, grammar::ItemsParser::new().parse(file, tokens)?)
         }
+        CardType::Vary => grammar::VaryParser::new().parse(file, tokens)?,
         CardType::Macro => Statement::Macro(grammar::MacroHeadParser::new().parse(file, tokens)?),
         _ => Statement::Privates(grammar::NamesParser::new().parse(file, tokens)?),
     })
@@ -148,7 +149,9 @@ fn salvage(raw: &RawCard, sources: &Sources) -> Statement {
     let (role, scope) = match raw.card_type {
         CardType::Definitions(role, scope) => (role, scope),
         CardType::Output(kind) => return Statement::Output(kind, Vec::new()),
-        CardType::Check | CardType::Study(_) => return Statement::Unreadable(Vec::new()),
+        CardType::Check | CardType::Study(_) | CardType::Vary => {
+            return Statement::Unreadable(Vec::new());
+        }
         CardType::Unknown => {
             let defines = |&place: &usize| stream::starts_definition(&lexemes[place..]);
             let targets = (0..lexemes.len()).filter(defines).filter_map(|at| name(&lexemes[at]));

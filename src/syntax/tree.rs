@@ -33,6 +33,8 @@ pub(crate) enum Statement {
     Indices(Vec<IndexDefinition>),
     Output(OutputKind, Vec<OutputItem>),
     Study(StudyKind, Vec<OutputItem>),
+    /// `NAME=UNIFORM(0,1)`, `NAME=1/2/3` or `SEED`.
+    Vary(OutputItem, Option<Value>),
     Check(Check),
     Run(String),
     Edit(String),

@@ -80,6 +80,7 @@ impl<'s> Lowering<'s> {
             WatchKind::TableRange { low, high } => {
                 (low - WATCH_SLACK * (high - low), high + WATCH_SLACK * (high - low))
             }
+            WatchKind::Check(_) => (f64::MIN_POSITIVE, f64::INFINITY),
             WatchKind::StageTime => (system.dt * (1.0 - WATCH_SLACK), f64::INFINITY),
         };
         let watches = system.watches.iter().map(|watch| watched_range(watch.kind)).collect();

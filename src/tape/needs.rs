@@ -13,7 +13,11 @@ impl Needs {
     pub fn of(system: &System, outputs: &[Selection]) -> Self {
         let none = vec![false; system.variables.len()];
         let mut needs = Self { start: none.clone(), step: none.clone(), previous: none };
-        let wanted = outputs.iter().map(|output| output.variable).chain([System::LENGTH]);
+        let wanted = outputs
+            .iter()
+            .map(|output| output.variable)
+            .chain([System::LENGTH])
+            .chain(system.sentinels.iter().copied());
         let mut pending: Vec<_> = wanted.map(|variable| (variable, Moment::Step)).collect();
         while let Some((variable, moment)) = pending.pop() {
             let kind = system[variable].kind;

@@ -26,10 +26,7 @@ impl Lowering<'_> {
                 let list = self.new_array(values.len(), Some(values.clone()));
                 self.load(list, place.clone())
             }
-            Term::Input(number) => {
-                let inputs = Home::Array { buffer: Tape::INPUTS, written: self.graph.number(0.0) };
-                self.load(inputs, number.clone())
-            }
+            Term::Input(number) => self.input(number.clone()),
             Term::Read(read) => {
                 let (home, address) = self.locate(read, phase);
                 self.load(home, address)
@@ -63,13 +60,32 @@ impl Lowering<'_> {
                 self.graph.operate(Opcode::Past, &operands, self.tape.histories.len() - 1)
             }
             Term::Seed => {
-                let halves = [self.system.seed >> 32, self.system.seed & 0xffff_ffff]
-                    .map(|half| half as f64);
-                self.graph.number(Operation::Uniform.apply([halves[0], halves[1], 0.0]))
+                let halves = self.seed_halves();
+                self.graph.apply(Operation::Uniform, &halves)
             }
             Term::StepNumber if phase == Phase::Start => self.graph.number(0.0),
             Term::StepNumber => self.graph.add(Node::Clock(Reading::StepNumber)),
         }
+    }
+
+    fn input(&mut self, number: Affine) -> Value {
+        let inputs = Home::Array { buffer: Tape::INPUTS, written: self.graph.number(0.0) };
+        self.load(inputs, number)
+    }
+
+    /// The upper and lower 32 bits, as a double cannot hold all 64.
+    fn seed_halves(&mut self) -> [Value; 2] {
+        let Some(input) = self.system.seed_input else {
+            return [self.system.seed >> 32, self.system.seed & 0xffff_ffff]
+                .map(|half| self.graph.number(half as f64));
+        };
+        let operands =
+            [self.input(Affine::constant(input as i64)), self.graph.number((1_u64 << 32) as f64)];
+        let upper = self.graph.apply(Operation::Divide, &operands);
+        [
+            self.graph.apply(Operation::Floor, &[upper]),
+            self.graph.apply(Operation::Modulo, &operands),
+        ]
     }
 
     fn locate(&mut self, read: &Read, phase: Phase) -> (Home, Affine) {

@@ -24,6 +24,7 @@ mod runs;
 mod schedules;
 mod snapshots;
 mod support;
+mod sweeping;
 mod watching;
 mod xmile_reading;
 mod xmile_writing;

@@ -1,12 +1,15 @@
-//! `FREE`, `MINIMIZE`, `MAXIMIZE` and `NORMALIZE` cards. A later layer's list replaces an earlier one.
+//! `FREE`, `VARY`, `MINIMIZE` and like cards. A later layer's list replaces an earlier one.
 
 use super::scope::Scope;
 use super::{Attempt, Resolver};
 use crate::model::plan::{Bounds, Goal, Mentioned};
 use crate::model::runs::Recipe;
+use crate::model::spread::{Spread, is_seed};
 use crate::source::Diagnostic;
-use crate::source::wording::number;
-use crate::syntax::tree::{Expression, Form, OutputItem, Statement, StudyKind};
+use crate::source::wording::{list, number};
+use crate::syntax::tree::{
+    Card, Expression, Form, OutputItem, Reference, Statement, StudyKind, Value,
+};
 
 type Listed<'a> = (StudyKind, &'a OutputItem);
 
@@ -21,6 +24,19 @@ impl<'a> Resolver<'a> {
                 self.settle(free, None)
             };
             self.system.plan.free = list.iter().filter_map(resolve).collect();
+        }
+        let varied = |layer: &Vec<&'a Card>| -> Vec<_> {
+            let parts = |card: &&'a Card| match &card.statement {
+                Statement::Vary(item, spread) => Some((item, spread.as_ref())),
+                _ => None,
+            };
+            layer.iter().filter_map(parts).collect()
+        };
+        for (item, spread) in
+            recipe.layers.iter().map(varied).rfind(|own| !own.is_empty()).unwrap_or_default()
+        {
+            let added = self.vary(item, spread);
+            self.settle(added, None);
         }
         self.system.plan.fixed = self.latest(recipe, Fix);
         self.system.plan.inputs = self.latest(recipe, Input);
@@ -73,6 +89,50 @@ impl<'a> Resolver<'a> {
         }
         let fault = Diagnostic::error(format!("The bounds of {} are crossed.", item.name.text));
         Err(Some(fault.at(item.span, format!("{} is not below {}", number(low), number(high)))))
+    }
+
+    fn vary(&mut self, item: &'a OutputItem, value: Option<&'a Value>) -> Attempt<()> {
+        let spread = match value {
+            Some(Value::Numbers(list)) => Some(Spread::List(list.clone())),
+            Some(Value::Data(call)) => Some(self.spread(call)?),
+            _ => None,
+        };
+        let fault = |message: &str| Some(Diagnostic::error(message).at(item.span, "varied here"));
+        match (item.name.text == "SEED" && !self.is_defined("SEED"), spread) {
+            (true, None) => self.system.plan.seeds = Some(Spread::Seed),
+            (true, Some(Spread::List(seeds))) if seeds.iter().all(|&own| is_seed(own)) => {
+                self.system.plan.seeds = Some(Spread::List(seeds))
+            }
+            (true, _) => {
+                return Err(fault("SEED stands alone, or takes a list of whole numbers from 0."));
+            }
+            (false, None) => {
+                return Err(fault("Say how it varies, as in RATE=UNIFORM(0,1) or RATE=1/2/5."));
+            }
+            (false, Some(spread)) => {
+                let mentioned = self.mentioned(item, &item.brackets)?;
+                self.system.plan.varied.push((mentioned, spread));
+            }
+        }
+        Ok(())
+    }
+
+    fn spread(&mut self, call: &'a Reference) -> Attempt<Spread> {
+        let arguments = call.arguments().iter().map(|own| self.constant(own, &Scope::default()));
+        let (arguments, name) =
+            (arguments.collect::<Attempt<Vec<_>>>()?, call.name.text.replace('_', ""));
+        let name_of = |form: &'static str| form.split('(').next().unwrap_or(form);
+        let Some((form, rule)) = Spread::FORMS.into_iter().find(|(form, _)| name_of(form) == name)
+        else {
+            let names = Spread::FORMS.map(|(form, _)| name_of(form));
+            let fault = Diagnostic::error(format!("There is no distribution named {name}."))
+                .at(call.name.span, "unknown");
+            return Err(Some(fault.hint(format!("There are {}.", list(names, "and")))));
+        };
+        let fault = || {
+            Diagnostic::error(format!("Write {form}, where {rule}.")).at(call.span, "not so here")
+        };
+        Spread::named(&name, &arguments).ok_or_else(|| Some(fault()))
     }
 
     fn goal(&mut self, list: &[Listed<'a>]) -> Attempt<Goal> {

@@ -27,10 +27,11 @@ pub(super) fn draw(svg: &mut Svg, keys: &[Key], (left, top): Point, width: f64) 
         );
         let ends = if key.pen.is_dotted { [11.0, 11.1] } else { [0.0, SAMPLE - 8.0] };
         svg.within("g", format!(r#"class="key" data-series="{}""#, escape(&key.label)), |svg| {
-            svg.element(
-                "path",
-                format!(r#"d="{}" {}"#, path(ends.map(|end| (x + end, y))), key.pen.attributes()),
-            );
+            let sample = match key.pen.filling {
+                Some(_) => format!("M{x:.1} {:.1}h22v11h-22z", y - 5.5),
+                None => path(ends.map(|end| (x + end, y))),
+            };
+            svg.element("path", format!(r#"d="{sample}" {}"#, key.pen.attributes()));
             svg.text(
                 (x + SAMPLE, y),
                 &text::fitted(&key.label, Font::LABEL, column_width - SAMPLE),

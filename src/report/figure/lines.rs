@@ -150,7 +150,7 @@ impl Line {
             escape(&self.key.label),
             pen.attributes()
         );
-        if svg.is_live {
+        if svg.is_live && pen.filling.is_none() {
             let values: Vec<_> = self
                 .points
                 .iter()

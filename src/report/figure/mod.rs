@@ -1,6 +1,7 @@
 //! Charts as SVG. Text is measured with a built-in font, so that nothing overlaps.
 
 mod axis;
+mod bars;
 mod compose;
 mod field;
 mod heat_map;
@@ -20,6 +21,7 @@ pub(crate) use compose::{
 };
 pub(crate) use png::png;
 
+use self::bars::BarChart;
 use self::field::Field;
 use self::legend::Key;
 use self::lines::LineChart;
@@ -47,6 +49,7 @@ struct Panel {
 
 enum Content {
     Lines(LineChart),
+    Bars(BarChart),
     HeatMap(Field),
     Surface(Field),
     Pyramid(Field),
@@ -105,6 +108,7 @@ impl Panel {
         let top = 12.0 + LINE * title_lines as f64;
         top + svg.shifted((0.0, top), |svg| match &self.content {
             Content::Lines(chart) => chart.draw(svg, width, height),
+            Content::Bars(chart) => chart.draw(svg, width),
             Content::HeatMap(field) => heat_map::draw(svg, field, width, height),
             Content::Surface(field) => surface::draw(svg, field, width, width * 0.62),
             Content::Pyramid(field) => pyramid::draw(svg, field, width, height.max(340.0)),

@@ -32,6 +32,8 @@ pub(super) struct Pen {
     dashes: &'static str,
     /// Points, in place of a line.
     pub is_dotted: bool,
+    /// For the outline of an area, how strongly it is filled.
+    pub filling: Option<f64>,
 }
 
 impl Pen {
@@ -41,6 +43,7 @@ impl Pen {
             colour: CURVES[number % CURVES.len()],
             dashes: DASHES[number / CURVES.len() % DASHES.len()],
             is_dotted: false,
+            filling: None,
         }
     }
 
@@ -48,7 +51,14 @@ impl Pen {
         Self { dashes: "none", is_dotted: true, ..self }
     }
 
+    pub fn filled(self, strength: f64) -> Self {
+        Self { filling: Some(strength), ..self }
+    }
+
     pub fn attributes(self) -> String {
+        if let Some(strength) = self.filling {
+            return format!(r#"fill="{}" fill-opacity="{strength}""#, self.colour);
+        }
         let (width, cap) = if self.is_dotted { (6, "round") } else { (2, "butt") };
         format!(
             r#"fill="none" stroke="{}" stroke-width="{width}" stroke-dasharray="{}" stroke-linecap="{cap}" stroke-linejoin="round""#,

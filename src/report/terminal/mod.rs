@@ -6,6 +6,7 @@ mod estimate;
 mod page;
 mod solution;
 mod summary;
+mod sweep;
 mod table;
 
 pub(crate) use estimate::{describe_densities, describe_drift};

@@ -92,7 +92,9 @@ impl Dimension {
             String::new()
         };
         _ = writeln!(text, r#"    <dim name="{}"{first}>"#, self.name);
-        self.elements.iter().for_each(|own| _ = writeln!(text, r#"      <elem name="{own}"/>"#));
+        self.elements
+            .iter()
+            .for_each(|own| _ = writeln!(text, r#"      <elem name="{}"/>"#, spaced(own)));
         *text += "    </dim>\n";
     }
 }
@@ -124,7 +126,7 @@ impl Entry {
             lines.push(if subscripts.is_empty() {
                 equation
             } else {
-                format!(r#"<element subscript="{subscripts}">{equation}</element>"#)
+                format!(r#"<element subscript="{}">{equation}</element>"#, spaced(subscripts))
             });
         }
         let mut attributes: String = self
@@ -168,6 +170,11 @@ impl Table {
         };
         format!("{xs}<ypts>{}</ypts>", texts(&self.ys).join(","))
     }
+}
+
+/// XMILE takes the two alike, but PySD finds an element only by its name with blanks.
+fn spaced(name: &str) -> String {
+    name.replace('_', " ")
 }
 
 /// In XMILE a unit is a name, so it has no blanks.

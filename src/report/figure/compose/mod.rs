@@ -4,6 +4,7 @@ mod arrays;
 mod curves;
 mod estimates;
 mod solutions;
+mod sweeps;
 
 use std::sync::Arc;
 
