@@ -1,9 +1,7 @@
 """Time the schedule fits and the policy t1 beside SciPy, on one core, and print the ratios.
 
-usage: python benches/fits.py
-
-It needs Linux and `pip install scipy`. The mortality data are the 1941 table, and the others are
-each schedule's own curve with moved parameters and 3% of noise.
+Run it by peers.sh. Heligman-Pollard is fitted to the 1941 table, and each other schedule to its own
+curve with moved parameters and 3% of noise.
 """
 
 import csv
@@ -26,6 +24,7 @@ from timing import (
     median_seconds,
     output,
     pin_to_one_core,
+    process_seconds,
 )
 
 Vector = NDArray[np.float64]
@@ -39,7 +38,9 @@ def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     problems = {name: schedule(name, curve) for name, curve in curves().items()}
     problems["t1"] = (policy(), ["optimize", "canada-policy", "--run", "t1"])
-    print("| problem | dynsim | SciPy | times faster |\n|---|---|---|---|")
+    print(
+        "| problem | dynsim | SciPy | times faster | the same, with the start of each process |\n|---|---|---|---|---|"
+    )
     for name, (solve, words) in problems.items():
         found, theirs = (
             json.loads(output([DYNSIM, *words, "--format", "json"]))["objective"],
@@ -48,8 +49,13 @@ def main() -> None:
         if found > theirs * 1.002:
             sys.exit(f"{name}: dynsim reaches only {found}, and SciPy {theirs}.")
         ours, peer = criterion_seconds(f"fit/{name}$")[name], median_seconds(solve, 5)
+        whole = (
+            process_seconds([sys.executable, "-c", "import scipy.optimize"], 3) + peer
+        ) / process_seconds([DYNSIM, *words, "--format", "json"], 9)
         remark = "" if theirs < found * 1.002 else f" (it stops {theirs / found - 1:.1%} higher)"
-        print(f"| `{name}` | {duration(ours)} | {duration(peer)}{remark} | {peer / ours:.1f} |")
+        print(
+            f"| `{name}` | {duration(ours)} | {duration(peer)}{remark} | {peer / ours:.1f} | {whole:.0f} |"
+        )
 
 
 def curves() -> dict[str, Callable[[Vector], Vector]]:
@@ -105,14 +111,14 @@ def schedule(name: str, curve: Callable[[Vector], Vector]) -> tuple[Callable[[],
     cards = output([DYNSIM, "models", name]).split("\nRUN")[0].splitlines()
     start = np.array([float(card.split()[3]) for card in cards if card.startswith("C P")])
     is_mortality = "pollard" in name or "mortality" in name
-    if is_mortality:
+    if name == "heligman-pollard":
         lines = (ROOT / "models/population/data/cso-1941.csv").read_text().splitlines()
         ages = np.arange(96)
         observed = np.array(
             [float(row["risk"]) for row in csv.DictReader(own for own in lines if own[0] != "#")]
         )[ages]
     else:
-        ages = np.arange(5, 81) if "castro" in name else np.arange(15, 50)
+        ages = np.arange(*(0, 96) if is_mortality else (5, 81) if "castro" in name else (15, 50))
         random = np.random.default_rng(1)
         observed = curve(start * random.uniform(0.85, 1.15, len(start)))[ages] * random.normal(
             1, 0.03, len(ages)

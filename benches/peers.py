@@ -1,107 +1,227 @@
-"""Time dynsim beside Simlin on World3, on one core, and print the ratios.
+"""Time dynsim beside SDEverywhere, Simlin and PySD, in turn and on one core. Run it by peers.sh.
 
-usage: python benches/peers.py WORLD3.xmile
-
-It needs Linux, GNU time, and `pip install pysimlin`. The file is World3's standard run as XMILE.
+Each peer gets dynsim's own export of the model, and must agree with dynsim before it is timed.
 """
 
-import csv
-import io
+import json
 import os
-import re
 import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+import pysd
 import simlin
+from timing import (
+    DYNSIM,
+    ROOT,
+    build,
+    criterion_seconds,
+    duration,
+    median_seconds,
+    output,
+    pin_to_one_core,
+    process_seconds,
+)
 
-ROOT = Path(__file__).resolve().parent.parent
-DYNSIM = str(ROOT / "target/release/dynsim")
-CRITERION = ["cargo", "bench", "--quiet", "--bench", "speed"]
+PEERS = ROOT / "target/peers"
+SDE = PEERS / "node_modules/@sdeverywhere/cli/src"
 ROUNDS = 5
-
-# The published listing looks service jobs up by IOPC, and XMILE copies of it do too.
-AS_LISTED = "INCLUDE world3\nA JPSCU.K=TABHL(JPSCUT,IOPC.K,50,800,150)*1E-3\nRUN as-listed\n"
-
 SIMLIN_TO_CSV = "import simlin, sys; simlin.load(sys.argv[1]).run(analyze_loops=False).results.to_csv(sys.stdout)"
+PYSD_TO_CSV = "import pysd, sys; pysd.read_xmile(sys.argv[1]).run().to_csv(sys.stdout)"
+
+Timer = Callable[[], float]
 
 
-def main(xmile: str) -> None:
-    output(["cargo", "build", "--release", "--quiet"])
-    output([*CRITERION, "--no-run"])
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    simulation = simlin.load(xmile).simulate(enable_ltm=False)
+@dataclass
+class Problem:
+    model: str
+    parameter: str
+    value: float
+    result: str
+    end: float
+    members: int
 
-    def simlin_run() -> float:
-        simulation.reset()
-        simulation.set_value("nri", 1e12)
-        simulation.run_to_end()
-        return float(simulation.get_series("pop")[-1])
+    def export(self, tables: str) -> Path:
+        path = PEERS / Path(self.model).stem / f"{tables}.xmile"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        output([DYNSIM, "convert", self.model, "--run", "1", "--tables", tables, "-o", path])
+        return path
 
-    check_agreement(simlin_run())
-    to_csv = [DYNSIM, "run", "world3", "--format", "csv"]
-    rounds = []
-    for _ in range(ROUNDS):
-        loaded = median_seconds(simlin_run, 200)
-        whole = median_seconds(lambda: output([sys.executable, "-c", SIMLIN_TO_CSV, xmile]), 3)
-        own = criterion_seconds("world3/(run|batch-1024$)")
-        rounds.append(
-            {
-                "one loaded run": (own["run"], loaded),
-                "the same, keeping every variable": (own["run-all-variables"], loaded),
-                "a batch of 1,024, for each run": (own["batch-1024"] / 1024, loaded),
-                "source to CSV, as a process": (median_seconds(lambda: output(to_csv), 30), whole),
-            }
-        )
+    def check(self, peer: str, found: float) -> None:
+        words = [
+            "run",
+            self.model,
+            "--run",
+            "1",
+            "--set",
+            f"{self.parameter}={self.value}",
+            "--vars",
+            self.result,
+        ]
+        ours = float(output([DYNSIM, *words, "--format", "csv"]).rsplit(",", 1)[1])
+        if not abs(found / ours - 1) < 1e-9:
+            sys.exit(f"{peer} gives {found} for {self.model}, and dynsim {ours}.")
+
+    def sweep(self, *flags: str, members: int = 0) -> list[str]:
+        spread = f"{self.parameter}=uniform({0.5 * self.value},{1.5 * self.value})"
+        words = [
+            "sweep",
+            self.model,
+            "--run",
+            "1",
+            "--vary",
+            spread,
+            "--vars",
+            self.result,
+            "--format",
+            "csv",
+        ]
+        return [DYNSIM, *words, "--samples", str(members or self.members), *flags]
+
+    def seconds_a_member(self, *flags: str) -> float:
+        """Of the whole process, with its start and its output."""
+        return process_seconds(self.sweep("--at", str(self.end), *flags), 1) / self.members
+
+
+WORLD3 = Problem("world3", "NRI", 1.3e12, "POP", 2100, 20_000)
+URBAN = Problem("urban", "UAN", 0.06, "U", 250, 20_000)
+GRID = Problem(str(ROOT / "benches/grid.dyn"), "DOWN", 0.04, "CORNER", 100, 500)
+
+
+def main() -> None:
+    build()
+    threads = [
+        WORLD3.seconds_a_member("--threads", "1") / WORLD3.seconds_a_member("--threads", "2")
+        for _ in range(2 * ROUNDS)
+    ]
+    pin_to_one_core()
+    print("| work | dynsim | peer | its time | times faster | range |\n|---|---|---|---|---|---|")
+    world3 = {
+        "SDEverywhere": sdeverywhere(WORLD3),
+        "Simlin": simlin_run(WORLD3),
+        "PySD": pysd_run(WORLD3),
+    }
+    compare("World3, a member of a sweep", WORLD3.seconds_a_member, world3)
+    del world3["PySD"]
+    compare(
+        "the same with AVX2 alone", partial(WORLD3.seconds_a_member, "--without-avx512"), world3
+    )
+    compare("World3, one loaded run", lambda: criterion_seconds("world3/run$")["run"], world3)
+    xmile = WORLD3.export("inline")
+    compare(
+        "World3, source to CSV",
+        partial(process_seconds, [DYNSIM, "run", "world3", "--run", "1", "--format", "csv"], 30),
+        {
+            "SDEverywhere": partial(
+                median_seconds, lambda: output([generate(WORLD3), "1e12", "1"]), 1
+            ),
+            "Simlin": partial(process_seconds, [sys.executable, "-c", SIMLIN_TO_CSV, xmile], 1),
+            "PySD": partial(process_seconds, [sys.executable, "-c", PYSD_TO_CSV, xmile], 1),
+        },
+    )
+    compare(
+        "Urban, a member of a sweep",
+        URBAN.seconds_a_member,
+        {"SDEverywhere": sdeverywhere(URBAN), "Simlin": simlin_run(URBAN)},
+    )
+    compare(
+        "100x100 grid, a member of a sweep", GRID.seconds_a_member, {"Simlin": simlin_run(GRID, 3)}
+    )
 
     print(
-        "| work | dynsim | Simlin | times faster | range over the rounds |\n|---|---|---|---|---|"
+        f"\nTwo threads are {statistics.median(threads):.2f} times as fast as one ({min(threads):.2f} to {max(threads):.2f})."
     )
-    for work in rounds[0]:
-        ours, theirs = (statistics.median(each[work][side] for each in rounds) for side in (0, 1))
-        ratios = [each[work][1] / each[work][0] for each in rounds]
+    print(
+        f"Peak memory of World3 from source to CSV: {peak([DYNSIM, 'run', 'world3', '--run', '1', '--format', 'csv'])}"
+    )
+    for members, flags in [
+        (10_000, ["--every", "10"]),
+        (1_000_000, ["--every", "10"]),
+        (200_000, ["--summary"]),
+    ]:
+        print(
+            f"Peak memory of {members:,} members with {' '.join(flags)}: {peak(WORLD3.sweep(*flags, members=members))}"
+        )
+
+
+def compare(work: str, ours: Timer, peers: dict[str, Timer]) -> None:
+    rounds = [{name: timer() for name, timer in {"": ours, **peers}.items()} for _ in range(ROUNDS)]
+    for name in peers:
+        own, theirs = (
+            duration(statistics.median(each[side] for each in rounds)) for side in ("", name)
+        )
+        ratios = [each[name] / each[""] for each in rounds]
         spread = f"{statistics.median(ratios):.1f} | {min(ratios):.1f} to {max(ratios):.1f}"
-        print(f"| {work} | {ours * 1e3:.3g} ms | {theirs * 1e3:.4g} ms | {spread} |")
-    peak = subprocess.run(["/usr/bin/time", "-f", "%M", *to_csv], capture_output=True, check=True)
-    print(f"\nPeak memory from source to CSV: {int(peak.stderr.split()[-1]) / 1024:.1f} MB")
+        print(f"| {work} | {own} | {name} | {theirs} | {spread} |", flush=True)
 
 
-def check_agreement(final_population: float) -> None:
-    flags = ["--vars", "POP", "--at", "2100", "--format", "csv"]
-    runs = output(
-        [DYNSIM, "run", "-", "--run", "standard", "--run", "as-listed", *flags], AS_LISTED
+def generate(problem: Problem) -> Path:
+    model = problem.export("named")
+    names = {"inputVarNames": [problem.parameter], "outputVarNames": [problem.result]}
+    (model.parent / "spec.json").write_text(json.dumps(names))
+    output(
+        ["node", SDE / "main.js", "generate", "--outformat=c", "--spec", "spec.json", model.name],
+        model.parent,
     )
-    ours = [float(row["POP"]) for row in csv.DictReader(io.StringIO(runs))]
-    if not any(abs(own / final_population - 1) < 1e-9 for own in ours):
-        sys.exit(f"The models differ: POP in 2100 is {final_population}, not one of {ours}.")
+    sources = [
+        ROOT / "benches/sdeverywhere.c",
+        "build/named.c",
+        *(SDE / "c" / name for name in ("model.c", "vensim.c", "macros.c")),
+    ]
+    output(
+        ["gcc", "-O2", "-w", f"-I{SDE / 'c'}", *map(str, sources), "-lm", "-o", "model"],
+        model.parent,
+    )
+    return model.parent / "model"
 
 
-def criterion_seconds(pattern: str) -> dict[str, float]:
-    brief = ["--warm-up-time", "0.5", "--measurement-time", "2", "--output-format", "bencher"]
-    report = output([*CRITERION, "--", *brief, pattern])
-    found = re.findall(r"test \w+/(\S+) \.\.\. bench:\s+([\d,]+) ns", report)
-    return {name: int(nanoseconds.replace(",", "")) / 1e9 for name, nanoseconds in found}
+def sdeverywhere(problem: Problem) -> Timer:
+    program = [generate(problem), str(problem.value)]
+    problem.check("SDEverywhere", float(output([*program, "1"]).split()[0]))
+    return lambda: float(output([*program, "3000"]).split()[1])
 
 
-def median_seconds(work: Callable[[], object], repeats: int) -> float:
-    durations = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        durations.append(time.perf_counter() - start)
-    return statistics.median(durations)
+def simlin_run(problem: Problem, repeats: int = 200) -> Timer:
+    simulation = simlin.load(problem.export("inline")).simulate(enable_ltm=False)
+
+    def run() -> float:
+        simulation.reset()
+        simulation.set_value(problem.parameter.lower(), problem.value)
+        simulation.run_to_end()
+        return float(simulation.get_series(problem.result.lower())[-1])
+
+    problem.check("Simlin", run())
+    return partial(median_seconds, run, repeats)
 
 
-def output(command: list[str], given: str = "") -> str:
-    return subprocess.run(
-        command, cwd=ROOT, input=given, capture_output=True, text=True, check=True
-    ).stdout
+def pysd_run(problem: Problem) -> Timer:
+    model = pysd.read_xmile(problem.export("inline"))
+
+    def run() -> float:
+        return float(
+            model.run(
+                params={problem.parameter: problem.value}, return_columns=[problem.result]
+            ).iloc[-1, 0]
+        )
+
+    problem.check("PySD", run())
+    return partial(median_seconds, run, 1)
+
+
+def peak(command: list[str]) -> str:
+    with open(os.devnull, "w") as nowhere:
+        said = subprocess.run(
+            ["/usr/bin/time", "-f", "%M", *command],
+            stdout=nowhere,
+            stderr=subprocess.PIPE,
+            check=True,
+        )
+    return f"{int(said.stderr.split()[-1]) / 1024:.1f} MB"
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    main(str(Path(sys.argv[1]).resolve()))
+    main()

@@ -24,9 +24,6 @@ fn world3(criterion: &mut Criterion) {
     let members: Vec<_> = (0..1024).map(|member| [5e11 + 1.5e9 * f64::from(member)]).collect();
     group.bench_function("batch-1024", |b| b.iter(|| population.simulate_batch(&members)));
 
-    let at_end = standard().variables(["POP"]).at([2100.0]).compile(&["NRI"]).unwrap();
-    group.bench_function("batch-1024-final-value", |b| b.iter(|| at_end.simulate_batch(&members)));
-
     group.bench_function("source-to-csv", |b| {
         b.iter(|| standard().simulate().unwrap().write_csv(std::io::sink()).unwrap());
     });

@@ -94,6 +94,9 @@ pub(super) struct ResourceFlags {
     /// The limit on array elements, and on results kept in memory
     #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::DEFAULT.elements)]
     max_elements: u64,
+    /// For benchmarks; not part of the stable interface
+    #[arg(long, hide = true)]
+    without_avx512: bool,
 }
 
 #[derive(Args)]
@@ -213,7 +216,8 @@ impl OutputFlags {
 }
 
 impl ResourceFlags {
-    pub fn apply(&self, run: Run) -> Run {
+    pub fn apply(&self, mut run: Run) -> Run {
+        run.request.limits.avoids_avx512 = self.without_avx512;
         run.max_steps(self.max_steps).max_elements(self.max_elements)
     }
 

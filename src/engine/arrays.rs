@@ -4,8 +4,8 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::lookups::look_up;
 use super::memory::{Memory, SLOT};
-use super::scalars::look_up;
 use crate::model::{Affine, Extent, Kernel, OPERANDS, Operation};
 use crate::tape::{Action, Nest, Opcode, Place, Register, Sweep, SweepStep};
 

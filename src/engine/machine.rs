@@ -83,7 +83,7 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
     fn execute(&mut self, block: &Block) {
         let Self { registers, memory, sweeper, .. } = self;
         let (registers, _) = registers.as_chunks_mut::<LANES>();
-        dispatch!(self.level, _ => scalars::execute(block, registers, memory, sweeper));
+        dispatch!(self.level, simd => scalars::execute(simd, block, registers, memory, sweeper));
     }
 
     pub fn get(&self, register: Register) -> &[f64; LANES] {

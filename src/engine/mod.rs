@@ -7,6 +7,7 @@ mod arrays;
 mod clock;
 mod derivatives;
 mod diagnosis;
+mod lookups;
 mod machine;
 mod memory;
 mod recording;

@@ -5,14 +5,18 @@
 
 use std::hint::black_box;
 
+use fearless_simd::Simd;
+
 use super::arrays::Sweeper;
+use super::lookups::look_up_in_lanes;
 use super::memory::{Memory, fault_bits};
 use super::registers::{Group, for_each_group};
 use crate::model::{Kernel, OPERANDS};
-use crate::tape::{Block, Instruction, Opcode, Table};
+use crate::tape::{Block, Instruction, Opcode};
 
 #[inline(always)]
 pub(super) fn execute<const LANES: usize>(
+    simd: impl Simd,
     block: &Block,
     registers: &mut [[f64; LANES]],
     memory: &mut Memory,
@@ -27,7 +31,9 @@ pub(super) fn execute<const LANES: usize>(
             Opcode::Apply(operation) => operation.with(group),
             Opcode::Lookup => group.map(
                 #[inline(always)]
-                |[positions, ..], table| Some(look_up(&tables[table as usize], positions)),
+                |[positions, ..], table| {
+                    Some(look_up_in_lanes(simd, &tables[table as usize], positions))
+                },
             ),
             Opcode::Check => check(group, memory),
             Opcode::Watch => group.map(
@@ -58,35 +64,6 @@ impl<const LANES: usize> Kernel for Group<'_, LANES> {
             },
         );
     }
-}
-
-/// The same values as [`crate::model::Interpolation::Linear`], without a branch or a conversion.
-#[inline(always)]
-pub(super) fn look_up<const LANES: usize>(table: &Table, positions: &[f64; LANES]) -> [f64; LANES] {
-    // Adding this to a whole number leaves that number in the low bits.
-    const SHIFTER: f64 = (1u64 << 52) as f64;
-    let (segments, last) = (&table.segments[..], table.last);
-    let Some(mask) = segments.len().checked_sub(1) else {
-        return [f64::NAN; LANES];
-    };
-    let (mut places, mut fractions) = ([0; LANES], [0.0; LANES]);
-    for lane in 0..LANES {
-        let above = if positions[lane] < 0.0 { 0.0 } else { positions[lane] };
-        let inside = if above > last { last } else { above };
-        let whole = inside.floor();
-        places[lane] = (whole + SHIFTER).to_bits() as usize;
-        fractions[lane] = inside - whole;
-    }
-    if LANES > 1 {
-        // Reading the places back from memory is faster than picking them out of vectors.
-        black_box((&mut places, &mut fractions));
-    }
-    let mut values = [0.0; LANES];
-    for lane in 0..LANES {
-        let [entry, rise] = segments[places[lane] & mask];
-        values[lane] = entry + fractions[lane] * rise;
-    }
-    values
 }
 
 #[inline(always)]

@@ -74,7 +74,7 @@ impl Simulator {
             clock: Clock::new(system.start_time, system.dt),
             warnings: Vec::new(),
             row_width: outputs.iter().map(Selection::len).sum(),
-            level: Level::new(),
+            level: widest_level(limits),
             probes: OnceLock::new(),
             system,
             computed,
@@ -327,4 +327,13 @@ fn outside_run(wanted: f64, verb: &str, time: f64) -> Diagnostic {
         number(wanted),
         number(time)
     ))
+}
+
+fn widest_level(limits: Limits) -> Level {
+    #[cfg(target_arch = "x86_64")]
+    if let (Some(avx2), true) = (Level::new().as_avx2(), limits.avoids_avx512) {
+        return Level::Avx2(avx2);
+    }
+    _ = limits;
+    Level::new()
 }

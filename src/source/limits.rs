@@ -39,10 +39,13 @@ pub(crate) struct Limits {
     pub steps: u64,
     /// Numbers in a model's arrays, and numbers in a result that is kept in memory.
     pub elements: u64,
+    /// Vectors wider than AVX2's are not to be used, so that a benchmark can time both.
+    pub avoids_avx512: bool,
 }
 
 impl Limits {
-    pub const DEFAULT: Self = Self { steps: 10_000_000, elements: 100_000_000 };
+    pub const DEFAULT: Self =
+        Self { steps: 10_000_000, elements: 100_000_000, avoids_avx512: false };
 }
 
 impl Default for Limits {

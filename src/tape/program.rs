@@ -84,6 +84,32 @@ pub(crate) struct Table {
     pub segments: Box<[[f64; 2]]>,
     /// The position of the last entry.
     pub last: f64,
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    pub short: Option<ShortTable>,
+}
+
+/// A table of up to 16 entries, as vectors.
+#[derive(Debug)]
+#[repr(align(64))]
+pub(crate) struct ShortTable {
+    pub entries: [[f64; 8]; 2],
+    pub rises: [[f64; 8]; 2],
+}
+
+impl Table {
+    pub(super) fn new(entries: &[f64]) -> Self {
+        let following = entries.iter().skip(1).chain(entries.last());
+        let segments = entries.iter().zip(following).map(|(&own, next)| [own, next - own]);
+        let segments: Box<[_]> = segments.cycle().take(entries.len().next_power_of_two()).collect();
+        let column = |side: usize| {
+            [0, 8].map(|first| {
+                std::array::from_fn(|place| segments[(first + place) % segments.len()][side])
+            })
+        };
+        let short =
+            (entries.len() <= 16).then(|| ShortTable { entries: column(0), rises: column(1) });
+        Self { segments, last: (entries.len() - 1) as f64, short }
+    }
 }
 
 /// Evenly spaced elements of a buffer.

@@ -152,10 +152,7 @@ impl Lowering<'_> {
             .table_numbers
             .entry(entries.iter().map(|entry| entry.to_bits()).collect())
             .or_insert_with(|| {
-                let following = entries.iter().skip(1).chain(entries.last());
-                let segments = entries.iter().zip(following).map(|(&own, next)| [own, next - own]);
-                let segments = segments.cycle().take(entries.len().next_power_of_two()).collect();
-                tables.push(Table { segments, last: (entries.len() - 1) as f64 });
+                tables.push(Table::new(&entries));
                 tables.len() - 1
             })
     }

@@ -26,14 +26,19 @@ def main(dynsim):
     failures = 0
     for model in MODELS:
         call = [model, "--run", "1"]
-        ours = pd.read_csv(io.BytesIO(subprocess.check_output([dynsim, "run", *call, "--format", "csv"])), index_col="TIME")
+        ours = pd.read_csv(
+            io.BytesIO(subprocess.check_output([dynsim, "run", *call, "--format", "csv"])),
+            index_col="TIME",
+        )
         for peer, tables in [(with_pysd, "inline"), (with_pysd, "named"), (with_simlin, "inline")]:
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder) / "model.xmile"
                 subprocess.check_call([dynsim, "convert", *call, "--tables", tables, "-o", path])
                 gap, name = largest_gap(ours, peer(path))
             failures += not gap <= TOLERANCE
-            print(f"{Path(model).name} {peer.__name__}, {tables} tables: largest gap {gap:.1e}, in {name}")
+            print(
+                f"{Path(model).name} {peer.__name__}, {tables} tables: largest gap {gap:.1e}, in {name}"
+            )
     sys.exit(failures > 0)
 
 

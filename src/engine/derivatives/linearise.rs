@@ -4,9 +4,9 @@ use fearless_simd::{Level, dispatch};
 
 use super::trace::{Link, Trace};
 use crate::engine::arrays::{Footprint, Observer};
+use crate::engine::lookups::look_up;
 use crate::engine::machine::Machine;
 use crate::engine::memory::Memory;
-use crate::engine::scalars::look_up;
 use crate::model::{OPERANDS, Operation, SlopeKernel};
 use crate::tape::{Action, Block, Instruction, Opcode, Register, Table};
 

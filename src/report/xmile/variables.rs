@@ -2,7 +2,7 @@
 
 use super::document::{Dimension, Entry};
 use super::terms::Place;
-use super::{Exporter, Item};
+use super::{Exporter, Item, TableForm};
 use crate::engine::{Clock, Survey};
 use crate::model::{
     Equation, Kind, Method, Moment, Operation, System, Term, VariableId, Visibility, points,
@@ -39,6 +39,16 @@ impl Exporter<'_> {
         while let Some(item) = self.pending.pop().filter(|_| !self.findings.has_errors()) {
             let mut entry = self.entry(item);
             self.share_start(&mut entry);
+            // SDEverywhere refuses a stock without flows.
+            if entry.tag == "stock" && entry.flows.is_empty() && self.table_form == TableForm::Named
+            {
+                let none = Entry {
+                    tag: "flow",
+                    dimensions: entry.dimensions.clone(),
+                    ..Entry::auxiliary(&format!("{}_CHANGE", entry.name), "0".to_owned())
+                };
+                entry.flows.push((self.add_helper(none).text, true));
+            }
             self.document.entries.push(entry);
         }
     }
@@ -126,6 +136,10 @@ impl Exporter<'_> {
         let id = match item {
             Item::Variable(id) | Item::Previous(id) | Item::Initial(id) => id,
             Item::StepCount => return Entry::auxiliary(&name, format!("PREVIOUS({name} + 1, 0)")),
+            // SDEverywhere defines DT by TIME_STEP, and not the other way round.
+            Item::Dt if self.table_form == TableForm::Named => {
+                return Entry::auxiliary(&name, Phrase::number(system.dt).text);
+            }
             Item::Dt => return Entry::auxiliary(&name, "DT".to_owned()),
         };
         let (variable, mut entry) = (&system[id], self.blank("aux", name, id));

@@ -1,0 +1,88 @@
+//! Linear interpolation in fixed tables, which is half the work of a classic model.
+//!
+//! Each form gives the same values as [`crate::model::Interpolation::Linear`], without a branch.
+
+use std::hint::black_box;
+
+use fearless_simd::Simd;
+
+use crate::tape::Table;
+
+/// Adding this to a whole number leaves that number in the low bits.
+const SHIFTER: f64 = (1u64 << 52) as f64;
+
+/// The fastest form for the instruction set and the table.
+#[inline(always)]
+pub(super) fn look_up_in_lanes<const LANES: usize>(
+    simd: impl Simd,
+    table: &Table,
+    positions: &[f64; LANES],
+) -> [f64; LANES] {
+    #[cfg(target_arch = "x86_64")]
+    if LANES.is_multiple_of(8)
+        && let (Some(avx512), Some(short)) = (simd.level().as_avx512(), &table.short)
+    {
+        return by_permutes(avx512, short, table.last, positions);
+    }
+    _ = simd;
+    look_up(table, positions)
+}
+
+#[inline(always)]
+pub(super) fn look_up<const LANES: usize>(table: &Table, positions: &[f64; LANES]) -> [f64; LANES] {
+    let (segments, last) = (&table.segments[..], table.last);
+    let Some(mask) = segments.len().checked_sub(1) else {
+        return [f64::NAN; LANES];
+    };
+    let (mut places, mut fractions) = ([0; LANES], [0.0; LANES]);
+    for lane in 0..LANES {
+        let above = if positions[lane] < 0.0 { 0.0 } else { positions[lane] };
+        let inside = if above > last { last } else { above };
+        let whole = inside.floor();
+        places[lane] = (whole + SHIFTER).to_bits() as usize;
+        fractions[lane] = inside - whole;
+    }
+    if LANES > 1 {
+        // Reading the places back from memory is faster than picking them out of vectors.
+        black_box((&mut places, &mut fractions));
+    }
+    let mut values = [0.0; LANES];
+    for lane in 0..LANES {
+        let [entry, rise] = segments[places[lane] & mask];
+        values[lane] = entry + fractions[lane] * rise;
+    }
+    values
+}
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    /// A short table fits four vectors, so each lane can pick from them with no load of its own.
+    #[inline(always)]
+    fn by_permutes<const LANES: usize>(
+        avx512: Avx512,
+        short: &crate::tape::ShortTable,
+        last: f64,
+        positions: &[f64; LANES],
+    ) -> [f64; LANES] {
+        use std::arch::x86_64::*;
+
+        use fearless_simd::{SimdFrom, f64x8};
+
+        let load = |values: [f64; 8]| __m512d::from(f64x8::simd_from(avx512, values));
+        let crate::tape::ShortTable { entries, rises } = short;
+        let mut values = [0.0; LANES];
+        for (value, &position) in values.as_chunks_mut().0.iter_mut().zip(positions.as_chunks().0) {
+            // Of two, these give the second if it is NaN.
+            let above = _mm512_max_pd(_mm512_setzero_pd(), load(position));
+            let inside = _mm512_min_pd(_mm512_set1_pd(last), above);
+            let whole =
+                _mm512_roundscale_pd::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(inside);
+            let places = _mm512_castpd_si512(_mm512_add_pd(whole, _mm512_set1_pd(SHIFTER)));
+            let entry = _mm512_permutex2var_pd(load(entries[0]), places, load(entries[1]));
+            let rise = _mm512_permutex2var_pd(load(rises[0]), places, load(rises[1]));
+            let sum = _mm512_add_pd(entry, _mm512_mul_pd(_mm512_sub_pd(inside, whole), rise));
+            *value = f64x8::simd_from(avx512, sum).into();
+        }
+        values
+    }
+);
