@@ -67,7 +67,8 @@ def curves() -> dict[str, Callable[[Vector], Vector]]:
     def heligman_pollard(p: Vector) -> Vector:
         odds = p[2] * np.exp(X / p[3])
         hump = p[4] * np.exp(-((np.log(X / p[5]) / p[6]) ** 2))
-        return np.where(X < 1, p[8], p[0] ** (X ** p[1]) + hump + odds / (1 + odds) + p[7])
+        later: Vector = p[0] ** (X ** p[1]) + hump + odds / (1 + odds) + p[7]
+        return np.where(X < 1, float(p[8]), later)
 
     def married(p: Vector) -> Vector:
         now = peak(0.1946 / p[2], p[3] + 6.06 * p[2], 0.174 / p[2], 0.288 / p[2])
@@ -162,7 +163,7 @@ def policy() -> Callable[[], float]:
     }
     free, steered = np.zeros((1404, 3, 3)), np.outer([0.31, 1, 0.054], [0, 1, 0]) * 5e-4
     free[:, 0, 1], free[:, 1, 0], free[:, 2, 1] = rate["B"], rate["TAU12"], rate["TAU23"]
-    for group, ageing in enumerate((rate["TAU12"], rate["TAU23"], 0)):
+    for group, ageing in enumerate((rate["TAU12"], rate["TAU23"], np.zeros(1404))):
         free[:, group, group] = -(ageing + rate[f"D{group + 1}"] + rate[f"E{group + 1}"])
     search = partial(
         minimize, jac=True, method="L-BFGS-B", bounds=[(0, 1)] * 1404, options={"ftol": 1e-10}

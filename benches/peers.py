@@ -167,7 +167,7 @@ def generate(problem: Problem) -> Path:
         ["node", SDE / "main.js", "generate", "--outformat=c", "--spec", "spec.json", model.name],
         model.parent,
     )
-    sources = [
+    sources: list[str | Path] = [
         ROOT / "benches/sdeverywhere.c",
         "build/named.c",
         *(SDE / "c" / name for name in ("model.c", "vensim.c", "macros.c")),
@@ -180,7 +180,7 @@ def generate(problem: Problem) -> Path:
 
 
 def sdeverywhere(problem: Problem) -> Timer:
-    program = [generate(problem), str(problem.value)]
+    program: list[str | Path] = [generate(problem), str(problem.value)]
     problem.check("SDEverywhere", float(output([*program, "1"]).split()[0]))
     return lambda: float(output([*program, "3000"]).split()[1])
 

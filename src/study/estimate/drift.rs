@@ -67,7 +67,7 @@ fn gains(grid: &Grid) -> Vec<f64> {
     let mut gains: Vec<_> = grid.cells.iter().map(|cell| cell.loss * cell.density).collect();
     let mut stride = grid.position.values.len();
     for Axis { values, .. } in grid.age.iter().chain([&grid.time]) {
-        let firsts = (0..gains.len()).filter(|first| first / stride % values.len() == 0);
+        let firsts = (0..gains.len()).filter(|first| (first / stride).is_multiple_of(values.len()));
         for first in firsts {
             let line = (first..).step_by(stride).take(values.len());
             let densities: Vec<_> = line.clone().map(|own| grid.cells[own].density).collect();
