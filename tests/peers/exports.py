@@ -1,6 +1,6 @@
 """Run our XMILE exports in PySD and Simlin, and hold every variable to our own results.
 
-usage: python tests/peers/exports.py DYNSIM
+usage: python tests/peers/exports.py DYNSIM [MODEL...]
 
 It needs `pip install pysd pysimlin`.
 """
@@ -18,7 +18,7 @@ import pysd
 import simlin
 
 HERE = Path(__file__).resolve().parent
-MODELS = ["world2", "world3", "urban", "inventory", str(HERE / "meanings.dyn")]
+MODELS = sys.argv[2:] or ["world2", "world3", "urban", "inventory", str(HERE / "meanings.dyn")]
 TOLERANCE = 1e-9
 
 

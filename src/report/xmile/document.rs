@@ -91,7 +91,7 @@ impl Dimension {
         } else {
             String::new()
         };
-        _ = writeln!(text, r#"    <dim name="{}"{first}>"#, self.name);
+        _ = writeln!(text, r#"    <dim name="{}"{first}>"#, spaced(&self.name));
         self.elements
             .iter()
             .for_each(|own| _ = writeln!(text, r#"      <elem name="{}"/>"#, spaced(own)));
@@ -118,7 +118,7 @@ impl Entry {
         let listed: String = self
             .dimensions
             .iter()
-            .map(|&own| format!(r#"<dim name="{}"/>"#, dimensions[own].name))
+            .map(|&own| format!(r#"<dim name="{}"/>"#, spaced(&dimensions[own].name)))
             .collect();
         lines.extend((!listed.is_empty()).then(|| format!("<dimensions>{listed}</dimensions>")));
         for (subscripts, equation) in &self.equations {
@@ -172,7 +172,7 @@ impl Table {
     }
 }
 
-/// XMILE takes the two alike, but PySD finds an element only by its name with blanks.
+/// XMILE takes the two alike, but PySD finds a dimension or element only by its name with blanks.
 fn spaced(name: &str) -> String {
     name.replace('_', " ")
 }
