@@ -1,12 +1,15 @@
 //! Loading a model and choosing among its runs.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::{Error, Message, Run};
 use crate::model::Deck;
-use crate::source::{Diagnostic, Origin, SourceFile, library};
+use crate::source::{Diagnostic, FileId, Origin, SourceFile, library};
+use crate::study::structure;
+use crate::syntax::format;
 
 /// A model with all its runs. Cloning is cheap.
 ///
@@ -79,8 +82,52 @@ impl Model {
         Error::if_any(Message::distinct(self.runs().flat_map(|run| run.findings()).collect()))
     }
 
+    /// The text of the model's own file, laid out tidily. A part for other files to include needs
+    /// only sound syntax; a whole model must have a run without errors too.
+    pub(crate) fn formatted(&self) -> Result<String, Error> {
+        let (file, sources) = (FileId::FIRST, &self.deck.sources);
+        if self.deck.translation().is_some() {
+            return Err(Error::plain(Diagnostic::error(format!(
+                "{} is XMILE, and only cards can be formatted.",
+                sources[file].origin
+            ))));
+        }
+        let faults = self
+            .deck
+            .cards
+            .iter()
+            .flat_map(|card| &card.faults)
+            .filter(|own| own.span().is_some_and(|span| span.file == file));
+        Error::if_any(Message::all(faults.cloned(), sources))?;
+        if self.deck.is_runnable() && self.runs().all(|run| run.build().is_err()) {
+            self.first_run().build()?;
+        }
+        Ok(format::format(file, &sources[file].text))
+    }
+
+    /// The warnings for what is allowed but seldom meant, over the runs that have no fault.
+    pub(crate) fn lints(runs: &[Run], checks_units: bool) -> Vec<Message> {
+        let systems: Vec<_> = runs.iter().filter_map(|run| Some(run.build().ok()?.0)).collect();
+        let limits = runs.first().map(|run| run.request.limits).unwrap_or_default();
+        let units = systems
+            .iter()
+            .filter(|_| checks_units)
+            .flat_map(|system| system.unit_warnings().into_iter().map(move |own| (system, own)));
+        // A faulty run may be the one that uses a name.
+        let lints = if systems.len() == runs.len() {
+            structure::lints(&systems, limits)
+        } else {
+            Vec::new()
+        };
+        lints
+            .into_iter()
+            .chain(units)
+            .flat_map(|(system, warning)| Message::all([warning], &system.sources))
+            .collect()
+    }
+
     pub(crate) fn new(source: SourceFile) -> Self {
-        Self { deck: Arc::new(Deck::new(source)) }
+        Self { deck: Arc::new(Deck::new(source, HashMap::new())) }
     }
 }
 

@@ -6,15 +6,18 @@ use std::path::{Path, PathBuf};
 use super::flags::{self, ResourceFlags};
 use super::{Failure, console};
 use crate::source::wording;
-use crate::{Message, Run};
+use crate::{Message, Model, Run};
 
-/// Report every fault of every run, without simulating
+/// Report every fault of every run, and what looks unintended
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  dynsim check mine.dyn")]
+#[command(after_help = "Example:\n  dynsim check mine.dyn --units")]
 pub(super) struct Command {
     /// Files, library models, or - for standard input
     #[arg(required = true, value_name = "MODEL")]
     models: Vec<PathBuf>,
+    /// Also check the units in the descriptions against the equations
+    #[arg(long)]
+    units: bool,
     #[command(flatten)]
     resources: ResourceFlags,
 }
@@ -41,7 +44,8 @@ impl Command {
         let spoilt =
             runs.iter().zip(&findings).filter(|(_, own)| own.iter().any(Message::is_error));
         let spoilt: Vec<_> = spoilt.map(|(run, _)| run.number()).collect();
-        let messages = Message::distinct(findings.concat());
+        let messages =
+            Message::distinct([findings.concat(), Model::lints(&runs, self.units)].concat());
         let errors = messages.iter().filter(|message| message.is_error()).count();
 
         let mut verdict = vec![wording::count(runs.len(), "run")];

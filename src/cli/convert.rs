@@ -1,6 +1,6 @@
 //! `dynsim convert`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 
@@ -44,20 +44,10 @@ enum Language {
 
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
-        let path = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        let path = flags::file(&self.output);
+        let format = flags::form_of(self.format, path, ".dyn or .xmile")?;
         let wrong =
             |message: &str, hint| Failure::wrong_call(Diagnostic::error(message).hint(hint));
-        let by_name = path.map(|own| {
-            Language::from_str(&own.extension().unwrap_or_default().to_string_lossy(), true)
-        });
-        let format = self.format.map(Ok).or(by_name).transpose();
-        let format = format.map_err(|_| {
-            wrong(
-                "The output's name does not tell the format.",
-                "End it in .dyn or .xmile, or add --format.",
-            )
-        })?;
-
         let model = flags::load(&self.model)?;
         let run = self.resources.apply(self.runs.only(&model)?);
         let (system, mut messages) = run.build()?;

@@ -24,6 +24,31 @@ pub(super) fn load(name: &Path) -> Result<Model, Error> {
     source.map(Model::new).map_err(|cause| Error::plain(Diagnostic::error(cause)))
 }
 
+/// The value of `-o`, unless that means standard output.
+pub(super) fn file(output: &Option<PathBuf>) -> Option<&Path> {
+    output.as_deref().filter(|path| *path != Path::new("-"))
+}
+
+/// The form that `--format` names, or else the file's extension. `endings` lists those that would do.
+pub(super) fn form_of<Form: ValueEnum>(
+    named: Option<Form>,
+    path: Option<&Path>,
+    endings: &str,
+) -> Result<Option<Form>, Failure> {
+    let by_name = |path: &Path| {
+        Form::from_str(&path.extension().unwrap_or_default().to_string_lossy(), true).map_err(
+            |_| {
+                let fault = Diagnostic::error(format!(
+                    "The name {} does not tell the format.",
+                    path.display()
+                ));
+                Failure::wrong_call(fault.hint(format!("End it in {endings}, or add --format.")))
+            },
+        )
+    };
+    named.map(Ok).or_else(|| path.map(by_name)).transpose()
+}
+
 /// Reads a table of results, with one entry for each run in it.
 pub(super) fn load_results(path: &Path) -> Result<Vec<(String, ResultTable)>, Error> {
     let data = Data::load(path)?;
@@ -77,6 +102,7 @@ pub(super) struct OutputFlags {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
+    #[value(alias = "txt")]
     Table,
     Csv,
     Json,
@@ -196,22 +222,11 @@ impl SelectionFlags {
 
 impl OutputFlags {
     pub fn path(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != Path::new("-"))
+        file(&self.output)
     }
 
     pub fn format(&self) -> Result<Format, Failure> {
-        let (None, Some(path)) = (self.format, self.path()) else {
-            return Ok(self.format.unwrap_or(Format::Table));
-        };
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "csv" => Ok(Format::Csv),
-            "json" => Ok(Format::Json),
-            "txt" => Ok(Format::Table),
-            _ => Err(Failure::wrong_call(
-                Diagnostic::error(format!("The name {} does not tell the format.", path.display()))
-                    .hint("End it in .csv, .json or .txt, or add --format."),
-            )),
-        }
+        Ok(form_of(self.format, self.path(), ".csv, .json or .txt")?.unwrap_or(Format::Table))
     }
 }
 

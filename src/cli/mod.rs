@@ -6,8 +6,12 @@ mod console;
 mod convert;
 mod destination;
 mod estimate;
+mod explain;
 mod fit;
 mod flags;
+mod fmt;
+mod graph;
+mod lsp;
 mod models;
 mod optimize;
 mod outputs;
@@ -22,7 +26,7 @@ mod watch;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::Error;
 use crate::source::Diagnostic;
@@ -42,14 +46,31 @@ enum Command {
     Plot(plot::Command),
     Test(test::Command),
     Compare(compare::Command),
+    Explain(explain::Command),
+    Graph(graph::Command),
     Sweep(sweep::Command),
     Fit(fit::Command),
     #[command(alias = "optimise")]
     Optimize(optimize::Command),
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  dynsim estimate density census.csv")]
     Estimate(estimate::Command),
     Convert(convert::Command),
     Models(models::Command),
+    Fmt(fmt::Command),
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    #[command(after_help = "Example, in an editor's settings:\n  dynsim lsp")]
+    Lsp {
+        /// Some editors pass this, and it changes nothing
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a shell's completions
+    #[command(
+        after_help = "Example:\n  dynsim completions bash > ~/.local/share/bash-completion/completions/dynsim"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Why a command did not succeed.
@@ -70,6 +91,11 @@ pub fn run_command_line() -> ExitCode {
         Command::Plot(command) => command.execute(),
         Command::Test(command) => command.execute(),
         Command::Compare(command) => command.execute(),
+        Command::Explain(command) => command.execute(),
+        Command::Graph(command) => command.execute(),
+        Command::Fmt(command) => command.execute(),
+        Command::Lsp { .. } => lsp::serve(),
+        Command::Completions { shell } => completions(shell),
         Command::Sweep(command) => command.execute(),
         Command::Fit(command) => command.execute(),
         Command::Optimize(command) => command.execute(),
@@ -91,6 +117,12 @@ pub fn run_command_line() -> ExitCode {
     };
     console::show(error.messages());
     ExitCode::from(status)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "dynsim", &mut script);
+    Ok(destination::write_whole(None, &script)?)
 }
 
 impl Failure {

@@ -8,8 +8,9 @@ use super::destination::{protect_inputs, write_whole};
 use super::flags::{self, ResourceFlags, RunFlags, SelectionFlags};
 use super::watch::WatchFlag;
 use super::{Failure, console};
-use crate::report::{Composer, Document, Subject, View, png};
+use crate::report::{Composer, Diagram, Document, Subject, View, png};
 use crate::source::Diagnostic;
+use crate::study::structure::Structure;
 use crate::{Message, Model, Run};
 
 /// With more runs than this, a chart of all together is a tangle.
@@ -188,35 +189,30 @@ impl Command {
                 .add_figure(&composer.compose(&[Subject { name: String::new(), ..run.clone() }]));
             document.add_equations(&run.system, Some(&runs[0].system));
         }
+        let diagrams = Diagram::for_report(&Structure::of(&runs[0].system, runs[0].limits));
+        if !diagrams.is_empty() {
+            document.begin_section("Structure");
+            diagrams.iter().for_each(|own| document.add_diagram(own));
+        }
         document.begin_section("Equations");
         document.add_equations(&runs[0].system, None);
         document.finish()
     }
 
     fn path(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != Path::new("-"))
+        flags::file(&self.output)
     }
 
     fn format(&self) -> Result<Picture, Failure> {
-        let wrong = |message: String| {
-            Failure::wrong_call(
-                Diagnostic::error(message)
-                    .hint("Write -o with a name that ends in .svg, .png or .html."),
-            )
-        };
-        match (self.format, self.path()) {
-            (_, None) if console::is_terminal() => Err(wrong(
-                "A picture cannot be shown in the terminal; `dynsim run` draws charts there."
-                    .to_owned(),
-            )),
-            (Some(format), _) => Ok(format),
-            (None, None) => Ok(Picture::Svg),
-            (None, Some(path)) => {
-                Picture::from_str(&path.extension().unwrap_or_default().to_string_lossy(), true)
-                    .map_err(|_| {
-                        wrong(format!("The name {} does not tell the format.", path.display()))
-                    })
-            }
+        let endings = ".svg, .png or .html";
+        if self.path().is_none() && console::is_terminal() {
+            let fault = Diagnostic::error(
+                "A picture cannot be shown in the terminal; `dynsim run` draws charts there.",
+            );
+            return Err(Failure::wrong_call(
+                fault.hint(format!("Write -o with a name that ends in {endings}.")),
+            ));
         }
+        Ok(flags::form_of(self.format, self.path(), endings)?.unwrap_or(Picture::Svg))
     }
 }

@@ -1,6 +1,7 @@
 //! A model's cards, with its includes read in and its runs marked out.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::changes::Request;
 use super::runs::{Runs, Sequel, defines_dt};
@@ -18,8 +19,8 @@ pub(crate) struct Deck {
     pub sources: Sources,
     pub title: String,
     pub runs: Runs,
-    cards: Vec<Card>,
-    prelude: Vec<Card>,
+    pub cards: Vec<Card>,
+    pub prelude: Vec<Card>,
 }
 
 /// The outcome of building a run. `system` can be simulated only if there is no error.
@@ -30,8 +31,9 @@ pub(crate) struct Built {
 
 impl Deck {
     /// Never fails: a fault stays with its card until a run that uses the card is built.
-    pub fn new(main: SourceFile) -> Self {
-        let mut loader = Loader::default();
+    /// `unsaved` has an editor's text for files that are included, by their [`Origin::identity`].
+    pub fn new(main: SourceFile, unsaved: HashMap<Origin, Arc<str>>) -> Self {
+        let mut loader = Loader { unsaved, ..Loader::default() };
         let main = loader.add(main);
         let prelude =
             SourceFile::new(Origin::Library(library::PRELUDE), library::text(library::PRELUDE));
@@ -89,6 +91,7 @@ struct Loader {
     /// The files read since the last `RUN` card. Including one again adds nothing.
     included: HashSet<Origin>,
     bytes: u64,
+    unsaved: HashMap<Origin, Arc<str>>,
 }
 
 impl Loader {
@@ -158,8 +161,11 @@ impl Loader {
                 "The includes add up to more than the limit of {limit} MB."
             )));
         }
-        if self.included.insert(identity) {
-            let mut source = SourceFile::open(origin).map_err(fault)?;
+        if self.included.insert(identity.clone()) {
+            let mut source = match self.unsaved.get(&identity) {
+                Some(text) => SourceFile::new(origin, text),
+                None => SourceFile::open(origin).map_err(fault)?,
+            };
             source.included_at = Some(span);
             self.add(source);
         }

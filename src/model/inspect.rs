@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::order::Task;
 use super::system::{Kind, Moment, Selection, System, VariableId, Visibility};
 use super::tiling::overlap;
-use crate::source::Span;
+use crate::source::{Diagnostic, Span, wording};
 
 /// What lies between a public variable and the public variables that it reads.
 #[derive(Default)]
@@ -63,6 +63,17 @@ impl System {
             self.whole(variable)
         } else {
             Selection { variable, region }
+        })
+    }
+
+    /// One of the modeller's own, by its name in any case.
+    pub fn find(&self, name: &str) -> Result<VariableId, Diagnostic> {
+        let (wanted, own) =
+            (name.trim().to_uppercase(), || self.variable_ids().filter(|&id| self.is_output(id)));
+        let bare = wanted.split(['.', '(']).next().unwrap_or_default();
+        own().find(|&id| self[id].name == bare).ok_or_else(|| {
+            Diagnostic::error(format!("There is no variable named {wanted}."))
+                .suggest(wording::closest(bare, own().map(|id| &self[id].name[..])))
         })
     }
 

@@ -22,6 +22,20 @@ pub(crate) trait SlopeKernel {
     fn run<const ARITY: usize>(self, evaluate: impl Fn([f64; OPERANDS]) -> (f64, [f64; ARITY]));
 }
 
+/// What an operation asks of its operands' units, and makes of them.
+pub(super) enum UnitRule {
+    Same,
+    Compares,
+    Chooses,
+    /// With the power of the second.
+    Product(f64),
+    Root,
+    Raises,
+    OfPure,
+    /// Takes any, and gives a pure number.
+    Pure,
+}
+
 /// Each line gives an operation's value, and then its slopes, which may use that value.
 macro_rules! operations {
     ($(
@@ -160,6 +174,41 @@ impl Operation {
             }
         }
         self.with(Once(operands))
+    }
+
+    pub(super) fn unit_rule(self) -> UnitRule {
+        use Operation::*;
+        match self {
+            Copy | Negate | Absolute | Floor | Ceiling | Round | Add | Subtract | Modulo
+            | Minimum | Maximum => UnitRule::Same,
+            Less | LessOrEqual | Equal | NotEqual | Atan2 => UnitRule::Compares,
+            Select => UnitRule::Chooses,
+            Multiply => UnitRule::Product(1.0),
+            Divide => UnitRule::Product(-1.0),
+            SquareRoot => UnitRule::Root,
+            Power => UnitRule::Raises,
+            Exp | Log | Log10 | Sin | Cos | Tan | Asin | Acos | Atan | Sinh | Cosh | Tanh => {
+                UnitRule::OfPure
+            }
+            _ => UnitRule::Pure,
+        }
+    }
+
+    /// The slope of the result along each operand.
+    pub fn slopes(self, [a, b, c]: [f64; 3]) -> [f64; OPERANDS] {
+        struct Once<'o>(&'o mut [f64; OPERANDS]);
+        impl SlopeKernel for Once<'_> {
+            fn run<const ARITY: usize>(
+                self,
+                evaluate: impl Fn([f64; OPERANDS]) -> (f64, [f64; ARITY]),
+            ) {
+                let (_, slopes) = evaluate(std::mem::take(self.0));
+                self.0[..ARITY].copy_from_slice(&slopes);
+            }
+        }
+        let mut values = [a, b, c, f64::NAN];
+        self.with_slopes(Once(&mut values));
+        values
     }
 
     /// Whether the result is sure to be NaN or infinite when this operand is.

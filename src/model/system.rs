@@ -68,6 +68,8 @@ pub(crate) struct Variable {
     pub step: Vec<EquationId>,
     /// Whether a NaN or infinity in it stops the run. Not so in a branch that may not be taken.
     pub is_checked: bool,
+    /// It is on an `S` card, or some card names it.
+    pub has_purpose: bool,
     /// Where its value is needed before any run, as that of `DT` or of an array's size is.
     pub shapes_model: Option<Span>,
     pub description: String,
@@ -202,8 +204,12 @@ impl System {
     pub const SNAPSHOT_END: VariableId = VariableId(6);
     pub const GOOD_ENOUGH: VariableId = VariableId(7);
     /// The names of the variables above, which every system has, defined or not.
-    pub(super) const CONTROLS: [&str; 8] =
+    pub const CONTROLS: [&str; 8] =
         ["TIME", "DT", "LENGTH", "PRTPER", "PLTPER", "SAVPER", "SNAPSHOT_END", "GOOD_ENOUGH"];
+
+    pub fn is_control(id: VariableId) -> bool {
+        id.0 < Self::CONTROLS.len()
+    }
 
     pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {
         (0..self.variables.len()).map(VariableId)
@@ -242,7 +248,7 @@ impl System {
     pub fn public_variables(&self) -> Vec<Selection> {
         let is_shown = |&id: &VariableId| {
             let variable = &self[id];
-            let is_setting = id.0 < Self::CONTROLS.len() && variable.kind == Kind::Constant;
+            let is_setting = Self::is_control(id) && variable.kind == Kind::Constant;
             self.is_output(id) && !is_setting && variable.kind != Kind::Table
         };
         let mut shown: Vec<_> = self.variable_ids().filter(is_shown).collect();
@@ -310,6 +316,7 @@ impl Variable {
             start: Vec::new(),
             step: Vec::new(),
             is_checked: visibility != Visibility::Temporary,
+            has_purpose: false,
             shapes_model: None,
             description: String::new(),
             unit: String::new(),

@@ -1,6 +1,7 @@
 //! Results as people and other programs read them. Nothing here prints.
 
 mod csv;
+mod diagram;
 mod differences;
 mod estimate;
 mod figure;
@@ -16,6 +17,7 @@ mod terminal;
 mod xmile;
 
 pub(crate) use self::csv::CsvWriter;
+pub(crate) use diagram::Diagram;
 pub(crate) use differences::{Sides, describe_moves, describe_names, describe_step_dependence};
 pub(crate) use estimate::{densities_csv, densities_json, drift_csv, drift_json};
 pub(crate) use figure::{
@@ -28,6 +30,7 @@ pub(crate) use junit::{Case, Suite, junit};
 pub(crate) use solution::{Named, changes, solution_csv, solution_json, summary_csv};
 pub(crate) use sweep::{Conclusion, Findings, MemberFormat};
 pub(crate) use terminal::{
-    Page, Screen, describe_densities, describe_drift, describe_solution, summary_table,
+    Explanation, Page, Screen, describe_densities, describe_drift, describe_modes,
+    describe_solution, summary_table,
 };
 pub(crate) use xmile::{TableForm, write_xmile};

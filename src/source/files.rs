@@ -42,6 +42,11 @@ pub(crate) enum Origin {
     Unsaved(String),
 }
 
+impl FileId {
+    /// The file that a model was loaded from.
+    pub const FIRST: Self = Self(0);
+}
+
 impl Sources {
     pub fn add(&mut self, file: SourceFile) -> FileId {
         self.0.push(Arc::new(file));
@@ -71,6 +76,10 @@ impl Sources {
         let before = &self[span.file].text[..span.start as usize];
         let card_type = before.rsplit('\n').next().and_then(|line| line.split_whitespace().next());
         format!("{} {}", card_type.unwrap_or_default(), self.text(span)).trim().to_owned()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.0.len() as u32).map(FileId)
     }
 
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {

@@ -11,6 +11,7 @@ mod results_file;
 mod search;
 mod snapshot;
 mod solution;
+pub(crate) mod structure;
 pub(crate) mod sweep;
 mod table;
 

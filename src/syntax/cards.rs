@@ -254,7 +254,7 @@ impl CardType {
     }
 
     /// `None` for the cards whose text is free.
-    fn layout(self) -> Option<Layout> {
+    pub(super) fn layout(self) -> Option<Layout> {
         match self {
             Self::Definitions(Role::Constant | Role::Integer | Role::Table, _) | Self::For => {
                 Some(Layout::Constants)
@@ -300,6 +300,14 @@ impl JoinedText {
             offset + (byte - start)
         };
         Span::new(self.file, in_file(range.start), in_file(range.end - 1) + 1)
+    }
+
+    /// Where each piece was typed.
+    pub fn pieces(&self) -> impl Iterator<Item = Span> {
+        let ends = self.pieces.iter().skip(1).map(|(start, _)| *start).chain([self.text.len()]);
+        self.pieces.iter().zip(ends).map(|(&(start, offset), end)| {
+            Span::new(self.file, offset, offset + self.text[start..end].trim_end().len())
+        })
     }
 
     pub fn crosses_lines(&self, range: std::ops::Range<usize>) -> bool {

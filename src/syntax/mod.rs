@@ -3,6 +3,7 @@
 mod boundary;
 mod cards;
 mod faults;
+pub(crate) mod format;
 mod parse;
 mod stream;
 mod tokens;

@@ -3,31 +3,13 @@
 use super::Translation;
 use super::names::Namer;
 use crate::source::Span;
+use crate::syntax::format::{REMARK_COLUMN, WIDTH, wrapped};
 use crate::syntax::{is_letter, reads_as_code};
 
-const WIDTH: usize = 100;
-const REMARK_COLUMN: usize = 48;
-
 impl Translation {
-    /// A long statement is continued after a comma or a slash, or before an operator.
     pub(super) fn card(&mut self, statement: &str, original: Span) {
         self.originals.push((self.text.len() as u32, original));
-        let (mut rest, is_table) = (statement, statement.starts_with("T "));
-        let is_break = |text: &str, at: usize| match text.as_bytes().get(at - 1..at + 3) {
-            Some([b'/', ..]) => is_table,
-            Some([b',', b' ', ..] | [_, b' ', b'+' | b'-' | b'*' | b'/', b' ']) => true,
-            _ => false,
-        };
-        while rest.len() > WIDTH
-            && let Some(at) = (WIDTH / 2..WIDTH - 4)
-                .rev()
-                .chain(WIDTH - 4..rest.len())
-                .find(|&at| is_break(rest, at))
-        {
-            self.text.extend([&rest[..at], "\nX   "]);
-            rest = rest[at..].trim_start();
-        }
-        self.text.extend([rest, "\n"]);
+        self.text.extend([&wrapped(statement), "\n"]);
     }
 
     /// Describes the card above: on its line, unless the words could be taken for part of it.

@@ -31,7 +31,7 @@ pub(super) enum Stored {
 }
 
 /// The `.dyn` files under the paths. A path that is no folder is kept as it is.
-pub(super) fn model_files(paths: &[PathBuf]) -> Vec<PathBuf> {
+pub(in crate::cli) fn model_files(paths: &[PathBuf]) -> Vec<PathBuf> {
     let mut seen = HashSet::new();
     let mut files = files_under(paths, "dyn");
     files.retain(|file| seen.insert(Origin::Disk(file.clone()).identity()));

@@ -4,6 +4,8 @@ mod discovery;
 mod summary;
 mod trial;
 
+pub(super) use self::discovery::model_files;
+
 use std::io::{self, Write};
 use std::path::PathBuf;
 

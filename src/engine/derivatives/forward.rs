@@ -56,7 +56,7 @@ impl Tangents {
                 Link::Past { target, source, line, back } => {
                     let earlier = self.lines.entry(line).or_default();
                     earlier.push_front(self.values[source]);
-                    self.values[target] = earlier[back];
+                    self.values[target] = earlier.get(back).copied().unwrap_or_default();
                     if tape.histories[line.0].is_bounded {
                         earlier.truncate(back + 1);
                     }

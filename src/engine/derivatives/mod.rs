@@ -90,6 +90,40 @@ impl<'s> Differentiator<'s> {
         slopes
     }
 
+    /// Where the outputs are the elements of levels: how each, in turn, changes over one step along
+    /// each, and their values before it. `None` if the run does not get so far.
+    pub fn transition(&mut self, step: u64) -> Option<(Vec<f64>, Vec<f64>)> {
+        let (tape, count) = (self.machine.tape, self.machine.tape.row_width);
+        let probes: Vec<_> = (0..count).map(|column| Probe { step, column }).collect();
+        let (values, mut slopes) = (self.values(&[], &probes)?, vec![0.0; count * count]);
+        for first in (0..count).step_by(WIDTH) {
+            let (mut tangents, width) =
+                (Tangents::zeros(self.addresses()), WIDTH.min(count - first));
+            // The same change in the steps just before gives it to the rates that are read as .JK too.
+            let earliest = step.saturating_sub(2);
+            self.machine.start(&[&[]]);
+            for earlier in 0..earliest {
+                self.machine.work_out(earlier);
+                self.machine.carry();
+            }
+            for present in earliest..=step {
+                for column in 0..count {
+                    tangents.values[self.address(column)] =
+                        std::array::from_fn(|direction| f64::from(column == first + direction));
+                }
+                self.trace.clear();
+                self.trace_step(present);
+                self.trace_carry();
+                tangents.follow(&self.trace, tape);
+            }
+            for (column, row) in slopes.chunks_exact_mut(count).enumerate() {
+                row[first..][..width]
+                    .copy_from_slice(&tangents.values[self.address(column)][..width]);
+            }
+        }
+        Some((slopes, values))
+    }
+
     /// The first output's value at the end of the run.
     pub fn final_value(&mut self, inputs: &[f64]) -> Option<f64> {
         self.machine.start(&[inputs]);

@@ -112,6 +112,7 @@ impl<'a> Resolver<'a> {
             self.facts[variable.0].declarations.iter().map(|&own| &self.declarations[own]);
         let rival = earlier.clone().find(|own| own.role != Role::Initial).map(|own| own.span);
         let (own, span) = (&mut self.system[variable], entry.definition.target.span);
+        own.has_purpose |= entry.role == Role::Supplementary;
         match (own.kind, rival) {
             (Kind::Time, _) if kind == Kind::Constant => {}
             (Kind::Time, _) => {

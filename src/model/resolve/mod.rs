@@ -125,6 +125,9 @@ pub(super) fn resolve<'a>(
     resolver.assemble();
     resolver.settle_lags();
     resolver.check_controls(recipe);
+    for (variable, facts) in resolver.system.variables.iter_mut().zip(&resolver.facts) {
+        variable.has_purpose |= facts.is_used;
+    }
     (resolver.system, resolver.diagnostics)
 }
 

@@ -7,12 +7,12 @@ mod field;
 mod heat_map;
 mod legend;
 mod lines;
-mod palette;
+pub(super) mod palette;
 mod png;
 mod pyramid;
 mod surface;
-mod svg;
-mod text;
+pub(super) mod svg;
+pub(super) mod text;
 mod thinning;
 
 pub(crate) use compose::{

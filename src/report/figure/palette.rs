@@ -1,8 +1,8 @@
 //! Colours that readers with any common kind of colour blindness can tell apart.
 
-pub(super) const INK: &str = "#1a1a1a";
-pub(super) const MUTED: &str = "#555";
-pub(super) const GRID: &str = "#e4e4e4";
+pub(in crate::report) const INK: &str = "#1a1a1a";
+pub(in crate::report) const MUTED: &str = "#555";
+pub(in crate::report) const GRID: &str = "#e4e4e4";
 
 /// Okabe and Ito's palette, without the yellow that white paper swallows.
 const CURVES: [&str; 7] =
@@ -27,7 +27,7 @@ const DIVERGING: &[[u8; 3]] =
 
 /// How one curve is drawn.
 #[derive(Clone, Copy)]
-pub(super) struct Pen {
+pub(in crate::report) struct Pen {
     pub colour: &'static str,
     dashes: &'static str,
     /// Points, in place of a line.
@@ -68,7 +68,7 @@ impl Pen {
 }
 
 /// The colour at a fraction of a scale, times a brightness.
-pub(super) fn shade(fraction: f64, is_diverging: bool, brightness: f64) -> String {
+pub(in crate::report) fn shade(fraction: f64, is_diverging: bool, brightness: f64) -> String {
     let stops = if is_diverging { DIVERGING } else { RISING };
     let position = fraction.clamp(0.0, 1.0) * (stops.len() - 1) as f64;
     let left = (position as usize).min(stops.len() - 2);

@@ -5,22 +5,22 @@ use std::fmt::{Display, Write};
 use super::palette::{INK, MUTED};
 use crate::report::markup::escape;
 
-pub(super) type Point = (f64, f64);
+pub(in crate::report) type Point = (f64, f64);
 
-pub(super) struct Svg {
+pub(in crate::report) struct Svg {
     body: String,
     pub is_live: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Font {
+pub(in crate::report) struct Font {
     pub size: f64,
     pub is_bold: bool,
     pub colour: &'static str,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Anchor {
+pub(in crate::report) enum Anchor {
     Start,
     Middle,
     End,
@@ -113,7 +113,7 @@ impl Svg {
 }
 
 /// The `d` of a path through some points.
-pub(super) fn path(points: impl IntoIterator<Item = Point>) -> String {
+pub(in crate::report) fn path(points: impl IntoIterator<Item = Point>) -> String {
     let mut text = String::new();
     for (x, y) in points {
         _ = write!(text, "{}{x:.1} {y:.1}", if text.is_empty() { "M" } else { " " });

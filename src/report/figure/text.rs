@@ -5,20 +5,23 @@ use skrifa::{FontRef, MetadataProvider};
 
 use super::svg::Font;
 
-pub(super) fn font_data(is_bold: bool) -> &'static [u8] {
+pub(in crate::report) fn font_data(is_bold: bool) -> &'static [u8] {
     if is_bold { dejavu::sans::bold() } else { dejavu::sans::regular() }
 }
 
-pub(super) fn width(text: &str, font: Font) -> f64 {
+pub(in crate::report) fn width(text: &str, font: Font) -> f64 {
     advances(text, font).into_iter().sum()
 }
 
-pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, font: Font) -> f64 {
+pub(in crate::report) fn widest<'a>(
+    texts: impl IntoIterator<Item = &'a String>,
+    font: Font,
+) -> f64 {
     texts.into_iter().map(|text| width(text, font)).fold(0.0, f64::max)
 }
 
 /// Cut short with an ellipsis, if it is wider than `room`.
-pub(super) fn fitted(text: &str, font: Font, room: f64) -> String {
+pub(in crate::report) fn fitted(text: &str, font: Font, room: f64) -> String {
     if width(text, font) <= room {
         return text.to_owned();
     }
@@ -35,7 +38,7 @@ pub(super) fn fitted(text: &str, font: Font, room: f64) -> String {
         .collect()
 }
 
-pub(super) fn wrap(text: &str, font: Font, room: f64, most_lines: usize) -> Vec<String> {
+pub(in crate::report) fn wrap(text: &str, font: Font, room: f64, most_lines: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace() {
         let is_last = lines.len() == most_lines;

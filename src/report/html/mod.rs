@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
+use super::diagram::Diagram;
 use super::figure::Figure;
 use super::markup::escape;
 use crate::model::{System, Visibility};
@@ -27,6 +28,13 @@ impl Document {
 
     pub fn add_figure(&mut self, figure: &Figure) {
         self.add(&format!("<figure>{}</figure>\n", figure.to_svg(true)));
+    }
+
+    pub fn add_diagram(&mut self, diagram: &Diagram) {
+        diagram
+            .to_svg()
+            .iter()
+            .for_each(|svg| self.add(&format!("<div class=\"diagram\">{svg}</div>\n")));
     }
 
     pub fn add_text(&mut self, text: &str) {

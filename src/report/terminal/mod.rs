@@ -3,6 +3,7 @@
 mod canvas;
 mod chart;
 mod estimate;
+mod explanation;
 mod page;
 mod solution;
 mod summary;
@@ -10,6 +11,7 @@ mod sweep;
 mod table;
 
 pub(crate) use estimate::{describe_densities, describe_drift};
+pub(crate) use explanation::{Explanation, describe_modes};
 pub(crate) use page::Page;
 pub(crate) use solution::{describe_solution, summary_table};
 
