@@ -1,12 +1,15 @@
 //! The benchmarks behind docs/performance.md.
 
+#[path = "../tests/suite/editor/client.rs"]
+mod client;
+
 use std::fmt::Write;
 use std::hint::black_box;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use dynsim::{Data, Model, Residual};
 
-criterion_group!(benches, world3, compiling, grids, gradients, fits);
+criterion_group!(benches, world3, compiling, grids, gradients, fits, typing);
 criterion_main!(benches);
 
 fn world3(criterion: &mut Criterion) {
@@ -26,6 +29,15 @@ fn world3(criterion: &mut Criterion) {
 
     group.bench_function("source-to-csv", |b| {
         b.iter(|| standard().simulate().unwrap().write_csv(std::io::sink()).unwrap());
+    });
+}
+
+/// From a changed document to its diagnostics, over the language server's pipes.
+fn typing(criterion: &mut Criterion) {
+    let mut editor = client::Client::start();
+    let text = include_str!("../models/classic/world3.dyn");
+    criterion.bench_function("keystroke", |b| {
+        b.iter(|| assert_eq!(editor.edit("untitled:world3", text), serde_json::json!([])));
     });
 }
 

@@ -49,7 +49,8 @@ pub(crate) fn format(file: FileId, text: &str) -> String {
     tidy.trim_end().to_owned() + "\n"
 }
 
-/// Continues a long statement after a comma or a table's slash, or before an operator.
+/// Continues a long statement after a comma or a table's slash, or before an operator, in as few
+/// brackets as it can.
 pub(crate) fn wrapped(statement: &str) -> String {
     let (mut text, mut rest) = (String::new(), statement);
     let is_table = statement.starts_with("T ") || statement.starts_with("TP ");
@@ -58,9 +59,17 @@ pub(crate) fn wrapped(statement: &str) -> String {
         Some([b',', b' ', ..] | [_, b' ', b'+' | b'-' | b'*' | b'/', b' ']) => true,
         _ => false,
     };
+    let shallowest = |text: &str| {
+        let depth = |at: usize| {
+            text[..at].matches('(').count() as isize - text[..at].matches(')').count() as isize
+        };
+        let within = (WIDTH / 2..WIDTH - 4).rev().filter(|&at| is_break(text, at));
+        within
+            .min_by_key(|&at| depth(at))
+            .or_else(|| (WIDTH - 4..text.len()).find(|&at| is_break(text, at)))
+    };
     while rest.len() > WIDTH - if text.is_empty() { 0 } else { 4 }
-        && let Some(at) =
-            (WIDTH / 2..WIDTH - 4).rev().chain(WIDTH - 4..rest.len()).find(|&at| is_break(rest, at))
+        && let Some(at) = shallowest(rest)
     {
         text.extend([&rest[..at], "\nX   "]);
         rest = rest[at..].trim_start();

@@ -150,3 +150,20 @@ fn terminal_pages() {
     insta::assert_snapshot!("cards", folder.output("run cards.dyn"));
     insta::assert_snapshot!("summary", folder.output("run plain.dyn"));
 }
+
+#[test]
+fn every_command_has_an_example_and_completions() {
+    let folder = Folder::with(&[]);
+    let (help, script) = (folder.output("--help"), folder.output("completions fish"));
+    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    let names = listed.lines().filter_map(|line| line[2..].split(' ').next());
+    let names: Vec<_> = names.filter(|name| !["", "help"].contains(name)).collect();
+    assert!(names.len() > 15, "{names:?}");
+    for name in names {
+        assert!(
+            folder.output(&format!("{name} --help")).contains(&format!("\n  dynsim {name}")),
+            "{name}"
+        );
+        assert!(script.contains(&format!("-a \"{name}\"")), "{name}");
+    }
+}

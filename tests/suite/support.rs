@@ -136,3 +136,13 @@ impl From<Output> for Finished {
         }
     }
 }
+
+pub fn library_models() -> Vec<String> {
+    let listing = Folder::with(&[]).output("models");
+    listing
+        .lines()
+        .skip(1)
+        .map_while(|line| line.split_whitespace().next())
+        .map(str::to_owned)
+        .collect()
+}

@@ -21,9 +21,7 @@ fn check_round_trip(folder: &Folder, model: &str, flags: &str) {
 #[test]
 fn every_library_model_survives_a_round_trip() {
     let folder = Folder::with(&[]);
-    let listing = folder.output("models");
-    let models = listing.lines().skip(1).map_while(|line| line.split_whitespace().next());
-    for model in models {
+    for model in &crate::support::library_models() {
         let flags = if model == "population/queens" { "--method euler" } else { "" };
         check_round_trip(&folder, model, flags);
     }

@@ -158,16 +158,9 @@ impl<'s> Checker<'s> {
     }
 
     fn right_side(&self, equation: &'s Equation) -> Result<Part, Box<Mismatch<'s>>> {
-        // In the built-in macros, a number such as the 3 of DELAY3 is known to be pure.
-        let number = Part {
-            unit: self
-                .system
-                .call_chain(equation.call)
-                .next()
-                .filter(|call| call.is_builtin)
-                .map(|_| Unit::default()),
-            span: None,
-        };
+        let typed_call =
+            self.system.call_chain(equation.call).filter(|call| call.is_builtin).last();
+        let is_builtin = typed_call.is_some_and(|call| call.span.file != equation.span.file);
         let mut parts: Vec<Part> = Vec::with_capacity(equation.terms.len());
         for term in &equation.terms {
             let part = match term {
@@ -181,21 +174,17 @@ impl<'s> Checker<'s> {
                     span: Some(lookup.first.span),
                 },
                 Term::Watch { value, .. } | Term::Past { value, .. } => parts[*value].clone(),
+                // A built-in macro divides a time into equal parts, as with the 3 of DELAY3.
+                &Term::Apply(Operation::Divide, [whole, count, _])
+                    if is_builtin
+                        && matches!(equation.terms[count], Term::Number(_))
+                        && parts[whole].unit == self.units[System::TIME.0] =>
+                {
+                    parts[whole].clone()
+                }
                 Term::Apply(operation, operands) => {
-                    let scales = matches!(operation.unit_rule(), UnitRule::Product(_));
-                    let operand = |own: usize| {
-                        if scales && matches!(equation.terms[own], Term::Number(_)) {
-                            &number
-                        } else {
-                            &parts[own]
-                        }
-                    };
-                    apply(
-                        equation,
-                        *operation,
-                        operands.map(operand),
-                        &equation.terms[operands[1]],
-                    )?
+                    let given = operands.map(|own| &parts[own]);
+                    apply(equation, *operation, given, &equation.terms[operands[1]])?
                 }
                 _ => Part::default(),
             };

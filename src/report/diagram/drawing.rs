@@ -9,6 +9,8 @@ use crate::report::figure::text;
 const CELL: Point = (150.0, 92.0);
 const MARGIN: f64 = 20.0;
 const WORDS: f64 = 108.0;
+/// How far an arc's control point may lie to its left, the best first.
+const BENDS: [f64; 10] = [12.0, -12.0, 30.0, -30.0, 52.0, -52.0, 85.0, -85.0, 135.0, -135.0];
 const LINK: &str = "#0072b2";
 const FAINT: &str = "#8a8a8a";
 const SMALL: Font = Font { size: 9.0, is_bold: false, colour: MUTED };
@@ -54,15 +56,10 @@ pub(super) fn draw(diagram: &Diagram, cells: &[Cell]) -> String {
         pipe(&mut svg, [pair[0].from, pair[0].to, pair[1].to].map(|own| &nodes[own]));
     }
     for link in links {
-        let is_beside_another = diagram
-            .links
-            .iter()
-            .filter(|own| {
-                own.from + own.to == link.from + link.to && [link.from, link.to].contains(&own.from)
-            })
-            .count()
-            > 1;
-        information(&mut svg, link, [&nodes[link.from], &nodes[link.to]], is_beside_another);
+        let joins_the_same =
+            |own: &&Link| [(own.from, own.to), (own.to, own.from)].contains(&(link.from, link.to));
+        let is_beside_another = diagram.links.iter().filter(joins_the_same).count() > 1;
+        information(&mut svg, link, &route(link, &nodes, is_beside_another));
     }
     nodes.iter().for_each(|own| own.draw(&mut svg));
     svg.finish(&diagram.title, width, top + CELL.1 * f64::from(rows) + MARGIN)
@@ -175,23 +172,33 @@ fn pipe(svg: &mut Svg, [from, valve, to]: [&Placed; 3]) {
     arrowhead(svg, tip, direction, 12.0, INK);
 }
 
-/// An arc, which bends more where it would lie on a pipe or on a link the other way.
-fn information(svg: &mut Svg, link: &Link, [from, to]: [&Placed; 2], is_beside_another: bool) {
+/// The flattest arc that keeps clear of other parts, and of a pipe or link between the same two.
+fn route(link: &Link, nodes: &[Placed], is_beside_another: bool) -> Vec<Point> {
+    let (from, to) = (&nodes[link.from], &nodes[link.to]);
     let (middle, (across, down)) =
         (between(from.centre, to.centre, 0.5), unit(from.centre, to.centre));
     let involves_valve = from.node.shape == Shape::Valve || to.node.shape == Shape::Valve;
     // A valve's words are below it, so the arc goes above.
-    let bend = if is_beside_another { 52.0 } else { 12.0 }
-        * if involves_valve && across < 0.0 { -1.0 } else { 1.0 };
-    let control = (middle.0 + bend * down, middle.1 - bend * across);
-    let at = |share: f64| {
-        between(between(from.centre, control, share), between(control, to.centre, share), share)
+    let side = if involves_valve && across < 0.0 { -1.0 } else { 1.0 };
+    let arc = |bend: &f64| -> Vec<Point> {
+        let control = (middle.0 + side * bend * down, middle.1 - side * bend * across);
+        let at = |share: f64| {
+            between(between(from.centre, control, share), between(control, to.centre, share), share)
+        };
+        steps()
+            .map(at)
+            .skip_while(|&own| from.covers(own))
+            .take_while(|&own| !to.covers(own))
+            .collect()
     };
-    let points: Vec<_> = steps()
-        .map(at)
-        .skip_while(|&own| from.covers(own))
-        .take_while(|&own| !to.covers(own))
-        .collect();
+    let hidden = |points: &Vec<Point>| {
+        points.iter().step_by(4).filter(|&&point| nodes.iter().any(|own| own.covers(point))).count()
+    };
+    let bends = BENDS.iter().filter(|bend| !is_beside_another || **bend > 50.0);
+    bends.map(arc).min_by_key(hidden).unwrap_or_default()
+}
+
+fn information(svg: &mut Svg, link: &Link, points: &[Point]) {
     let [first, .., before, tip] = points[..] else { return };
     let shown = [first].into_iter().chain(points.iter().copied().step_by(8)).chain([before]);
     svg.element(

@@ -2,6 +2,8 @@
 //!
 //! It wants short links that cross nothing, and straight pipes that run from left to right.
 
+use rayon::prelude::*;
+
 use super::{Diagram, Link};
 use crate::model::scramble;
 
@@ -10,7 +12,7 @@ pub(super) type Cell = (i32, i32);
 /// A cell's width over its height.
 const ASPECT: f64 = 1.7;
 /// The pairs of a link with another or with a part that may be looked at, which bounds the time.
-const EFFORT: usize = 120_000_000;
+const EFFORT: usize = 60_000_000;
 
 struct Layout<'l> {
     links: &'l [Link],
@@ -41,12 +43,14 @@ pub(super) fn place(diagram: &Diagram) -> Vec<Cell> {
             is_fine: false,
             draws: seed << 40,
         };
-        layout.anneal(size, 2500 * count, [60.0, 3.0]);
+        layout.anneal(size, 1500 * count, [60.0, 3.0]);
         layout.is_fine = true;
         layout.anneal(size, moves, [9.0, 0.4]);
         ((0..count).map(|node| layout.cost_at(node)).sum::<f64>(), layout.cells)
     };
-    let (_, mut cells) = (0..3).map(attempt).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let attempts: Vec<_> = (0..2).into_par_iter().map(attempt).collect();
+    let (_, mut cells) =
+        attempts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     let least = cells.iter().fold(size, |least, own| (least.0.min(own.0), least.1.min(own.1)));
     cells.iter_mut().for_each(|own| *own = (own.0 - least.0, own.1 - least.1));
     cells

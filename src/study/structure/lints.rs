@@ -15,6 +15,7 @@ pub(crate) fn lints(runs: &[Arc<System>], limits: Limits) -> Vec<(&Arc<System>, 
     for system in runs {
         let names = |id: VariableId| &system[id].name[..];
         busy.extend(system.variable_ids().filter(|&id| system[id].has_purpose).map(names));
+        busy.extend(callers_that_define_others(system).map(names));
         feeding.extend(upstream_of_levels(system).into_iter().map(names));
     }
     let shows_all = runs
@@ -62,6 +63,14 @@ pub(crate) fn lints(runs: &[Arc<System>], limits: Limits) -> Vec<(&Arc<System>, 
         findings.extend(too_fast(system, limits).into_iter().map(|warning| (system, warning)));
     }
     findings
+}
+
+/// Such a call is there for what its macro defines, whether or not its own value is used.
+fn callers_that_define_others(system: &System) -> impl Iterator<Item = VariableId> {
+    system.equations.iter().filter(|own| system.is_output(own.variable)).filter_map(|equation| {
+        let owner = system.call_chain(equation.call).last()?.owner;
+        (owner != equation.variable).then_some(owner)
+    })
 }
 
 fn upstream_of_levels(system: &System) -> HashSet<VariableId> {
