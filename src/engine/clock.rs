@@ -10,6 +10,9 @@ pub(crate) struct Clock {
     start: f64,
     pub dt: f64,
     fraction: Option<Fraction>,
+    /// The fraction's start, half step and denominator, which are exact for `quick_steps` half steps.
+    quick: [f64; 3],
+    quick_steps: u64,
 }
 
 /// After `h` half steps the time is `(start + h * half_step) / (parts * 10^decimals)`.
@@ -24,14 +27,33 @@ struct Fraction {
 
 impl Clock {
     pub fn new(start: f64, dt: f64) -> Self {
-        Self { start, dt, fraction: Fraction::new(start, dt) }
+        let fraction = Fraction::new(start, dt);
+        let quick =
+            fraction.map(|own| [own.start, own.half_step, own.denominator].map(|own| own as f64));
+        Self {
+            start,
+            dt,
+            fraction,
+            quick: quick.unwrap_or_default(),
+            quick_steps: fraction.and_then(Fraction::exact_steps).unwrap_or(0),
+        }
     }
 
     pub fn time(&self, step: u64) -> f64 {
         self.after(step.saturating_mul(2))
     }
 
+    #[inline]
     pub fn after(&self, half_steps: u64) -> f64 {
+        if half_steps >= self.quick_steps {
+            return self.long_after(half_steps);
+        }
+        let [start, half_step, denominator] = self.quick;
+        (start + half_steps as i64 as f64 * half_step) / denominator
+    }
+
+    #[cold]
+    fn long_after(&self, half_steps: u64) -> f64 {
         let exact = self.fraction.and_then(|fraction| fraction.after(half_steps));
         exact.unwrap_or(self.start + half_steps as f64 * (self.dt / 2.0))
     }
@@ -77,6 +99,12 @@ impl Fraction {
             decimals,
             denominator,
         })
+    }
+
+    /// How many half steps keep every part of the fraction exact as a double.
+    fn exact_steps(self) -> Option<u64> {
+        let steps = (EXACT - self.start.abs()).checked_div(self.half_step)?;
+        u64::try_from(steps).ok().filter(|_| self.denominator <= EXACT)
     }
 
     fn after(self, half_steps: u64) -> Option<f64> {

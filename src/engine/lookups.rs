@@ -1,6 +1,6 @@
 //! Linear interpolation in fixed tables, which is half the work of a classic model.
 //!
-//! Each form gives the same values as [`crate::model::Interpolation::Linear`], without a branch.
+//! Each form gives the same values as [`crate::model::Interpolation::Linear`].
 
 use std::hint::black_box;
 
@@ -10,6 +10,47 @@ use crate::tape::Table;
 
 /// Adding this to a whole number leaves that number in the low bits.
 const SHIFTER: f64 = (1u64 << 52) as f64;
+
+/// The segment of a table that a single run read last.
+///
+/// A run seldom leaves it from one step to the next. The processor soon learns that, and so need
+/// not wait for the position before it loads the entries.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    last: f64,
+    whole: f64,
+    segment: [f64; 2],
+}
+
+impl Cursor {
+    pub fn new(table: &Table) -> Self {
+        Self { last: table.last, whole: 0.0, segment: table.segments[0] }
+    }
+
+    #[inline(always)]
+    pub fn look_up<'t>(&mut self, table: impl FnOnce() -> &'t Table, position: f64) -> f64 {
+        let inside = clamped(position, self.last);
+        // As bits, a negative number or NaN is above 1 too.
+        if (inside - self.whole).to_bits() >= 1f64.to_bits() {
+            std::hint::cold_path();
+            self.whole = inside.floor();
+            self.segment = table().segments[self.whole as usize];
+        }
+        self.segment[0] + (inside - self.whole) * self.segment[1]
+    }
+
+    /// The slope at the position that was looked up last.
+    #[inline(always)]
+    pub fn rise(&self, position: f64) -> f64 {
+        if (0.0..self.last).contains(&position) { self.segment[1] } else { 0.0 }
+    }
+}
+
+#[inline(always)]
+fn clamped(position: f64, last: f64) -> f64 {
+    let above = if position < 0.0 { 0.0 } else { position };
+    if above > last { last } else { above }
+}
 
 /// The fastest form for the instruction set and the table.
 #[inline(always)]
@@ -36,8 +77,7 @@ pub(super) fn look_up<const LANES: usize>(table: &Table, positions: &[f64; LANES
     };
     let (mut places, mut fractions) = ([0; LANES], [0.0; LANES]);
     for lane in 0..LANES {
-        let above = if positions[lane] < 0.0 { 0.0 } else { positions[lane] };
-        let inside = if above > last { last } else { above };
+        let inside = clamped(positions[lane], last);
         let whole = inside.floor();
         places[lane] = (whole + SHIFTER).to_bits() as usize;
         fractions[lane] = inside - whole;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::aligned::Aligned;
+use super::lookups::Cursor;
 use crate::model::OPERANDS;
 use crate::tape::{Nest, Opcode, Tape};
 
@@ -16,6 +17,8 @@ pub(super) struct Memory<'t> {
     pub cells: Aligned,
     /// Where each buffer starts in `cells` at present.
     pub starts: Vec<usize>,
+    /// For each table.
+    pub cursors: Vec<Cursor>,
     pub notes: Notes<'t>,
 }
 
@@ -67,7 +70,8 @@ impl<'t> Memory<'t> {
                 .map(|own| vec![VecDeque::new(); own.elements * lanes])
                 .collect(),
         };
-        Self { tape, lanes, cells, starts, notes }
+        let cursors = tape.tables.iter().map(Cursor::new).collect();
+        Self { tape, lanes, cells, starts, cursors, notes }
     }
 
     pub fn element(&self, buffer: usize, offset: usize, lane: usize) -> f64 {

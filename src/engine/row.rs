@@ -15,20 +15,27 @@ pub(crate) struct Row<'m> {
 }
 
 impl<'m> Row<'m> {
-    #[inline]
+    #[inline(always)]
     pub fn copy_into(self, values: &mut Vec<f64>) {
         let tape = self.memory.tape;
         values.resize(tape.row_width, 0.0);
         for &(register, place) in &tape.scalar_outputs {
             values[place] = self.scalar(register);
         }
-        for (elements, place) in &tape.array_outputs {
+        if !tape.array_outputs.is_empty() {
+            self.copy_arrays(values);
+        }
+        values.truncate(self.width);
+    }
+
+    #[inline(never)]
+    fn copy_arrays(self, values: &mut [f64]) {
+        for (elements, place) in &self.memory.tape.array_outputs {
             values[*place..]
                 .iter_mut()
                 .zip(self.elements(elements))
                 .for_each(|(slot, value)| *slot = value);
         }
-        values.truncate(self.width);
     }
 
     /// The same values without a copy, which for a large array would be as large.

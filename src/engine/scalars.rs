@@ -29,6 +29,19 @@ pub(super) fn execute<const LANES: usize>(
         #[inline(always)]
         |group| match group.opcode {
             Opcode::Apply(operation) => operation.with(group),
+            Opcode::Lookup if LANES == 1 => {
+                let cursors = &mut memory.cursors[..];
+                group.map(
+                    #[inline(always)]
+                    |[position, ..], table| {
+                        Some(
+                            [cursors[table as usize]
+                                .look_up(|| &tables[table as usize], position[0]);
+                                LANES],
+                        )
+                    },
+                )
+            }
             Opcode::Lookup => group.map(
                 #[inline(always)]
                 |[positions, ..], table| {

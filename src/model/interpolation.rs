@@ -16,10 +16,10 @@ pub(crate) enum Interpolation {
     LocateExtended,
 }
 
-/// Keeps a position such as .3/.1, which rounds to just under 3, on its entry.
-const STEP_SLACK: f64 = 1e-9;
-
 impl Interpolation {
+    /// Keeps a position such as .3/.1, which rounds to just under 3, on its entry.
+    pub const STEP_SLACK: f64 = 1e-9;
+
     /// Reads `count` entries at a position counted from 0.
     #[inline(always)]
     pub fn read(self, count: usize, entry: impl Fn(usize) -> f64, position: f64) -> f64 {
@@ -34,7 +34,7 @@ impl Interpolation {
                 line((inside as usize).min(last.saturating_sub(1)), position)
             }
             Self::Linear | Self::Extended => line(inside as usize, inside),
-            Self::Stepped => entry((inside + STEP_SLACK) as usize),
+            Self::Stepped => entry((inside + Self::STEP_SLACK) as usize),
             Self::Spline => line(inside as usize, inside) + bend(last, &entry, inside),
             Self::Locate | Self::LocateExtended => match self.segment_of(last, &entry, position) {
                 Some(left) => {
@@ -74,7 +74,7 @@ impl Interpolation {
                 line(left, position - left as f64, 1.0)
             }
             _ if self == Self::Stepped || position != inside => {
-                weigh((inside + STEP_SLACK) as usize, 1.0);
+                weigh((inside + Self::STEP_SLACK) as usize, 1.0);
                 0.0
             }
             Self::Spline => {

@@ -39,7 +39,7 @@ pub(super) struct Lowering<'s> {
     pub homes: HashMap<(Phase, VariableId), Home>,
     /// The time of each stage, in half steps.
     pub stage_times: Vec<u8>,
-    pub table_numbers: HashMap<Vec<u64>, usize>,
+    pub table_numbers: HashMap<(Vec<u64>, bool), usize>,
     pub row_numbers: HashMap<Row, usize>,
     /// The buffers that the recurrence being lowered writes.
     pub in_progress: Vec<usize>,

@@ -57,7 +57,7 @@ pub(crate) struct Instruction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Opcode {
     Apply(Operation),
-    /// Linear interpolation in a fixed table, at a position.
+    /// Linear or stepped reading of a fixed table, at a position.
     Lookup,
     /// Interpolation in a row of memory, at a position, given its first element's address.
     Interpolate(Interpolation),
@@ -97,9 +97,11 @@ pub(crate) struct ShortTable {
 }
 
 impl Table {
-    pub(super) fn new(entries: &[f64]) -> Self {
+    pub(super) fn new(entries: &[f64], is_stepped: bool) -> Self {
+        // Adding -0 changes no entry, not even the sign of a zero.
+        let rise = |own: f64, next: f64| if is_stepped { -0.0 } else { next - own };
         let following = entries.iter().skip(1).chain(entries.last());
-        let segments = entries.iter().zip(following).map(|(&own, next)| [own, next - own]);
+        let segments = entries.iter().zip(following).map(|(&own, &next)| [own, rise(own, next)]);
         let segments: Box<[_]> = segments.cycle().take(entries.len().next_power_of_two()).collect();
         let column = |side: usize| {
             [0, 8].map(|first| {

@@ -128,8 +128,12 @@ impl Lowering<'_> {
             if let Some(position) = self.graph.as_number(position) {
                 return self.graph.number(lookup.interpolation.read(count, entry, position));
             }
-            if lookup.interpolation == Interpolation::Linear {
-                let table = self.table_number((0..count).map(entry).collect());
+            let is_stepped = lookup.interpolation == Interpolation::Stepped;
+            if is_stepped || lookup.interpolation == Interpolation::Linear {
+                let table = self.table_number((0..count).map(entry).collect(), is_stepped);
+                let slack = is_stepped.then(|| self.graph.number(Interpolation::STEP_SLACK));
+                let position = slack
+                    .map_or(position, |slack| self.graph.apply(Operation::Add, &[position, slack]));
                 return self.graph.operate(Opcode::Lookup, &[position], table);
             }
         }
@@ -146,13 +150,13 @@ impl Lowering<'_> {
     }
 
     /// Equal tables share a number, so a switch between two of them folds away.
-    fn table_number(&mut self, entries: Vec<f64>) -> usize {
+    fn table_number(&mut self, entries: Vec<f64>, is_stepped: bool) -> usize {
         let tables = &mut self.tape.tables;
         *self
             .table_numbers
-            .entry(entries.iter().map(|entry| entry.to_bits()).collect())
+            .entry((entries.iter().map(|entry| entry.to_bits()).collect(), is_stepped))
             .or_insert_with(|| {
-                tables.push(Table::new(&entries));
+                tables.push(Table::new(&entries, is_stepped));
                 tables.len() - 1
             })
     }

@@ -4,7 +4,6 @@ use fearless_simd::{Level, dispatch};
 
 use super::trace::{Link, Trace};
 use crate::engine::arrays::{Footprint, Observer};
-use crate::engine::lookups::look_up;
 use crate::engine::machine::Machine;
 use crate::engine::memory::Memory;
 use crate::model::{OPERANDS, Operation, SlopeKernel};
@@ -24,11 +23,15 @@ pub(super) fn execute<'t>(machine: &mut Machine<'t, 1>, block: &'t Block, trace:
             }
             Opcode::Lookup => {
                 notary.trace.links.push(Link::Group { instructions, arity: 1 });
-                for &Instruction { target, operands, detail } in instructions {
-                    let (table, position) =
-                        (&tape.tables[detail as usize], registers[operands[0] as usize]);
-                    notary.trace.slopes.push(rise(table, position));
-                    [registers[target as usize]] = look_up(table, &[position]);
+                let room = notary.trace.room(instructions.len());
+                for (&Instruction { target, operands, detail }, slope) in
+                    instructions.iter().zip(room)
+                {
+                    let (cursor, position) =
+                        (&mut memory.cursors[detail as usize], registers[operands[0] as usize]);
+                    registers[target as usize] =
+                        cursor.look_up(|| &tape.tables[detail as usize], position);
+                    *slope = cursor.rise(position);
                 }
             }
             Opcode::Compute => {
