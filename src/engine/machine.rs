@@ -53,9 +53,10 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
         self.work_out(step)
     }
 
-    /// Gives the levels their next values. One may take the time, so the clock moves after this.
+    /// Gives the levels their next values.
     pub fn carry(&mut self) {
-        self.execute(&self.tape.carry);
+        let states = self.tape.state_count * LANES;
+        self.registers.copy_within(states..2 * states, 0);
         self.memory.swap_buffers();
     }
 

@@ -66,10 +66,11 @@ impl System {
         })
     }
 
-    /// One of the modeller's own, by its name in any case.
+    /// `TIME` or one of the modeller's own, by its name in any case.
     pub fn find(&self, name: &str) -> Result<VariableId, Diagnostic> {
-        let (wanted, own) =
-            (name.trim().to_uppercase(), || self.variable_ids().filter(|&id| self.is_output(id)));
+        let (wanted, own) = (name.trim().to_uppercase(), || {
+            self.variable_ids().filter(|&id| self.is_output(id) || id == Self::TIME)
+        });
         let bare = wanted.split(['.', '(']).next().unwrap_or_default();
         own().find(|&id| self[id].name == bare).ok_or_else(|| {
             Diagnostic::error(format!("There is no variable named {wanted}."))

@@ -46,7 +46,7 @@ pub(crate) fn format(file: FileId, text: &str) -> String {
         }
         place = end;
     }
-    tidy.trim_end().to_owned() + "\n"
+    tidy.trim_end().to_owned() + if tidy.is_empty() { "" } else { "\n" }
 }
 
 /// Continues a long statement after a comma or a table's slash, or before an operator, in as few

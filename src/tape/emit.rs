@@ -1,5 +1,7 @@
 //! Turns the graph into a tape: adds the checks, schedules, and hands out registers.
 
+use std::collections::HashSet;
+
 use super::graph::{Graph, Node, Value};
 use super::lower::{Lowered, Output};
 use super::program::{Instruction, Opcode, Register, Tape};
@@ -10,10 +12,11 @@ const COPY: Opcode = Opcode::Apply(Operation::Copy);
 
 pub(super) fn emit(lowered: Lowered) -> Tape {
     let Lowered { mut graph, mut tape, mut states, outputs, length, checked, effects } = lowered;
-    // The carry moves values one by one, so none of them may be a state that it also replaces.
-    for state in &mut states {
-        if state.next != state.present && matches!(graph[state.next], Node::State(_)) {
-            state.next = graph.operate(COPY, &[state.next], 0);
+    // The carry is one move of adjacent registers, so each next value needs a register of its own.
+    let mut taken = HashSet::new();
+    for (number, state) in states.iter_mut().enumerate() {
+        if graph[state.next].opcode().is_none() || !taken.insert(state.next) {
+            state.next = graph.operate(COPY, &[state.next], number + 1);
         }
     }
     let scalars = outputs.iter().filter_map(|output| match output {
@@ -35,7 +38,10 @@ pub(super) fn emit(lowered: Lowered) -> Tape {
         instructions.into_iter().partition(|&value| graph.traits(value).varies);
     let step = schedule::schedule(&graph, &step);
 
-    let mut registers = Registers::new(&graph, &[&leaves[..], &setup].concat());
+    let (present, next): (Vec<_>, Vec<_>) =
+        states.iter().map(|own| (own.present, own.next)).unzip();
+    let mut registers = Registers::new(&graph, &[&present[..], &next, &leaves, &setup].concat());
+    tape.state_count = states.len();
     registers.share_among(&graph, &step, &kept);
     for leaf in leaves {
         match graph[leaf] {
@@ -138,16 +144,20 @@ fn instruction(
 }
 
 struct Registers {
-    assigned: Vec<Register>,
+    assigned: Vec<Option<Register>>,
     count: Register,
 }
 
 impl Registers {
-    /// Gives each of these values a register of its own.
+    /// Gives each of these values a register of its own, in this order.
     fn new(graph: &Graph, lasting: &[Value]) -> Self {
-        let mut assigned = vec![0; graph.nodes.len()];
-        lasting.iter().zip(0..).for_each(|(value, register)| assigned[value.index()] = register);
-        Self { assigned, count: lasting.len() as Register }
+        let (mut assigned, mut count) = (vec![None; graph.nodes.len()], 0);
+        for value in lasting {
+            if assigned[value.index()].is_none() {
+                (assigned[value.index()], count) = (Some(count), count + 1);
+            }
+        }
+        Self { assigned, count }
     }
 
     /// Reuses a register as soon as its value is dead, which keeps a batch in the fastest cache.
@@ -162,24 +172,25 @@ impl Registers {
         kept.iter().for_each(|value| last_use[value.index()] = None);
         let mut free = Vec::new();
         for (place, &value) in order.iter().enumerate() {
-            let mut release = |value: Value, assigned: &[Register], free: &mut Vec<_>| {
+            let mut release = |value: Value, assigned: &[Option<Register>], free: &mut Vec<_>| {
                 free.extend(
                     last_use[value.index()]
                         .take_if(|last| *last == place)
-                        .map(|_| assigned[value.index()]),
+                        .and_then(|_| assigned[value.index()]),
                 );
             };
             graph[value]
                 .operands()
                 .iter()
                 .for_each(|&operand| release(operand, &self.assigned, &mut free));
-            self.assigned[value.index()] = free.pop().unwrap_or(self.count);
-            self.count = self.count.max(self.assigned[value.index()] + 1);
+            let register = *self.assigned[value.index()]
+                .get_or_insert_with(|| free.pop().unwrap_or(self.count));
+            self.count = self.count.max(register + 1);
             release(value, &self.assigned, &mut free);
         }
     }
 
     fn of(&self, value: Value) -> Register {
-        self.assigned[value.index()]
+        self.assigned[value.index()].expect("every live scalar has a register")
     }
 }

@@ -39,6 +39,8 @@ pub(super) struct Lowering<'s> {
     pub homes: HashMap<(Phase, VariableId), Home>,
     /// The time of each stage, in half steps.
     pub stage_times: Vec<u8>,
+    /// By a fixed row's entries, its number and its first element's address.
+    pub fixed_rows: HashMap<Vec<u64>, (usize, Value)>,
     pub table_numbers: HashMap<(Vec<u64>, bool), usize>,
     pub row_numbers: HashMap<Row, usize>,
     /// The buffers that the recurrence being lowered writes.
@@ -91,6 +93,7 @@ impl<'s> Lowering<'s> {
             tape: Tape { watches, ..Tape::default() },
             homes: HashMap::new(),
             stage_times: vec![0],
+            fixed_rows: HashMap::new(),
             table_numbers: HashMap::new(),
             row_numbers: HashMap::new(),
             in_progress: Vec::new(),

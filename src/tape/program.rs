@@ -17,7 +17,9 @@ pub(crate) struct Tape {
     pub setup: Block,
     /// Works out one step's variables and the levels' next values.
     pub step: Block,
-    /// Moves on to the next step, together with `swaps`.
+    /// The first registers hold this many states, and as many after them the states' next values.
+    pub state_count: usize,
+    /// Moving on to the next step copies those, and makes the `swaps`. These are the copies, for a trace.
     pub carry: Block,
     /// Pairs of buffers that hold an array's present and next values in turn.
     pub swaps: Vec<(usize, usize)>,

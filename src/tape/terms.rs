@@ -136,6 +136,16 @@ impl Lowering<'_> {
                     .map_or(position, |slack| self.graph.apply(Operation::Add, &[position, slack]));
                 return self.graph.operate(Opcode::Lookup, &[position], table);
             }
+            // Equal rows are read from the first of them, so that series share one search of their times.
+            let bits = (0..count).map(|place| entry(place).to_bits()).collect();
+            let own =
+                (self.row_number(Row { buffer, count, stride }), self.graph.number(first as f64));
+            let (row, first) = *self.fixed_rows.entry(bits).or_insert(own);
+            return self.graph.operate(
+                Opcode::Interpolate(lookup.interpolation),
+                &[position, first],
+                row,
+            );
         }
         let first = match self.in_progress.contains(&buffer) {
             true => self.graph.add(Node::Index(first)),

@@ -82,3 +82,11 @@ fn the_large_models_list_only_their_shortest_loops() {
         assert!(lengths.len() == 300 && lengths.is_sorted(), "{model}");
     }
 }
+
+#[test]
+fn the_stages_of_a_delay_are_levels_too() {
+    let folder =
+        Folder::with(&[("m.dyn", "A OUT.K=DELLVF(1,8,2,0,8,HELD_BACK.K)\nSPEC DT=.5/LENGTH=3\n")]);
+    let lines = lines(&folder, "explain m.dyn --modes --at 1");
+    assert!(lines.iter().any(|own| own.ends_with("-0.25 4 DELLVF in OUT 100%")), "{lines:#?}");
+}

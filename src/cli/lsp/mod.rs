@@ -8,6 +8,7 @@ mod workspace;
 use std::collections::BTreeSet;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
@@ -17,6 +18,7 @@ use self::diagnostics::Depth;
 use self::queries::Query;
 use self::workspace::Workspace;
 use super::Failure;
+use crate::source::Diagnostic;
 
 /// After this long without a key, the reruns, lints and units are checked too.
 const PAUSE: Duration = Duration::from_millis(300);
@@ -29,7 +31,7 @@ struct Server {
 }
 
 pub(super) fn serve() -> Result<(), Failure> {
-    let (connection, threads) = Connection::stdio();
+    let (connection, writer) = connect();
     let capabilities = json!({
         "textDocumentSync": { "openClose": true, "change": 1, "save": true },
         "hoverProvider": true,
@@ -40,9 +42,30 @@ pub(super) fn serve() -> Result<(), Failure> {
         "documentSymbolProvider": true,
         "documentFormattingProvider": true,
     });
-    connection.initialize(capabilities).map_err(io::Error::other)?;
+    if connection.initialize(capabilities).is_err() {
+        let fault = Diagnostic::error("No editor has begun a session.")
+            .hint("`dynsim lsp` is for an editor to start.");
+        return Err(Failure::wrong_call(fault));
+    }
     Server { connection, workspace: Workspace::default(), unchecked: BTreeSet::new() }.run()?;
-    Ok(threads.join()?)
+    Ok(writer.join().unwrap_or(Ok(()))?)
+}
+
+/// As `Connection::stdio`, but a message that cannot be read is passed over.
+fn connect() -> (Connection, JoinHandle<io::Result<()>>) {
+    let (ours, Connection { sender, receiver }) = Connection::memory();
+    thread::spawn(move || {
+        let read = std::iter::from_fn(|| Message::read(&mut io::stdin().lock()).transpose());
+        let readable = read
+            .filter(|own| !matches!(own, Err(cause) if cause.kind() == io::ErrorKind::InvalidData));
+        readable.map_while(Result::ok).try_for_each(|message| sender.send(message).ok())
+    });
+    (
+        ours,
+        thread::spawn(move || {
+            receiver.into_iter().try_for_each(|own| own.write(&mut io::stdout().lock()))
+        }),
+    )
 }
 
 impl Server {

@@ -50,7 +50,8 @@ fn simulator(model: &RandomModel) -> Simulator {
         ..Request::default()
     };
     let built =
-        Deck::new(SourceFile::new(Origin::Unsaved(String::new()), &text)).build(0, &request);
+        Deck::new(SourceFile::new(Origin::Unsaved(String::new()), &text), Default::default())
+            .build(0, &request);
     assert!(!built.diagnostics.has_errors(), "{text}\n{:?}", built.diagnostics.into_sorted());
     let system = built.system.with_inputs(&built.system.plan.inputs).unwrap();
     let outputs = system.outputs();

@@ -121,6 +121,7 @@ impl Generator<'_> {
             ("ABS", 1),
             ("HOLD", 1),
             ("TABHL", 1),
+            ("TABST", 1),
             ("TABXT", 1),
             ("MIN", 2),
             ("MAX", 2),
@@ -204,7 +205,7 @@ impl Display for Tree {
                 }
             }
             Self::Sum(variable) => write!(out, "SUM(V{variable}.K(*))"),
-            Self::Call(name @ ("TABHL" | "TABXT"), x) => {
+            Self::Call(name @ ("TABHL" | "TABXT" | "TABST"), x) => {
                 write!(out, "{name}(TAB,{},-1,5,1.5)", x[0])
             }
             Self::Call(name, arguments) => {

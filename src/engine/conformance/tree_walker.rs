@@ -166,7 +166,10 @@ fn apply(name: &str, arguments: &[f64]) -> f64 {
         }
         ("SIN", &[a]) => libm::sin(a),
         ("ABS", &[a]) => a.abs(),
-        ("TABHL" | "TABXT", &[x]) => match (x + 1.0) / 1.5 {
+        ("TABHL" | "TABXT" | "TABST", &[x]) => match (x + 1.0) / 1.5 {
+            position if name == "TABST" && !position.is_nan() => {
+                TABLE[(position.clamp(0.0, 4.0) + 1e-9) as usize]
+            }
             position if name == "TABXT" && position < 0.0 => line(position, 0),
             position if name == "TABXT" && position > 4.0 => line(position, 3),
             position => line(position.clamp(0.0, 4.0), position.clamp(0.0, 4.0) as usize),

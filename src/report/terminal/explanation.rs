@@ -112,9 +112,18 @@ impl Explanation<'_> {
                 .collect(),
         );
 
-        let signed = structure.causes[id.0]
-            .iter()
-            .map(|&(cause, sign)| self.row(cause, sign.choose(["+", "−", "±", "0"]), true));
+        let signed = structure.causes[id.0].iter().map(|&(cause, sign)| {
+            self.row(
+                cause,
+                sign.choose([
+                    "+",
+                    "−",
+                    "±",
+                    if system[cause].kind == Kind::Table { "" } else { "0" },
+                ]),
+                true,
+            )
+        });
         let is_initial = |own: &VariableId| {
             *own != id
                 && *own != System::DT
@@ -125,7 +134,7 @@ impl Explanation<'_> {
             .collect();
         parts.extend((!causes.is_empty()).then(|| {
             self.table(
-                "Causes (+ same way, − opposite, ± both, 0 no slope in this run, N at the start)",
+                "Causes (+ same way, − opposite, ± both, 0 no slope seen, N at the start)",
                 causes.into_iter(),
                 "<<><",
             )

@@ -35,6 +35,7 @@ impl Linearised {
         let is_state = |&id: &VariableId| {
             system[id].kind == Kind::Level
                 && (system[id].visibility == Visibility::Public
+                    || system[id].shape.len() > 1
                     || system[id].step.iter().any(|&own| {
                         system.is_accumulation(&system[own])
                             && system[own].reads().any(|read| read.variable == System::DT)

@@ -1,6 +1,6 @@
 //! Talks to `dynsim lsp` as an editor does. The benchmarks use it too.
 
-use std::io::BufReader;
+use std::io::{BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use lsp_server::{Message, Notification, Request};
@@ -48,8 +48,12 @@ impl Client {
         self.send(Notification::new(method.to_owned(), params).into());
     }
 
+    pub fn input(&mut self) -> &mut impl Write {
+        self.server.stdin.as_mut().unwrap()
+    }
+
     fn send(&mut self, message: Message) {
-        message.write(self.server.stdin.as_mut().unwrap()).unwrap();
+        message.write(self.input()).unwrap();
     }
 
     fn next(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {

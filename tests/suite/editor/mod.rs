@@ -2,6 +2,8 @@
 
 mod client;
 
+use std::io::Write;
+
 use serde_json::{Value, json};
 
 use self::client::Client;
@@ -121,4 +123,12 @@ fn every_half_written_state_is_answered() {
             );
         }
     }
+}
+
+#[test]
+fn a_broken_message_does_not_stop_the_server() {
+    let Editor { client, main, .. } = &mut Editor::open();
+    client.input().write_all(b"Content-Length: 5\r\n\r\n{bad}").unwrap();
+    client.tell("textDocument/didChange", json!({ "textDocument": 7 }));
+    assert_eq!(client.edit(main, MAIN), json!([]));
 }
