@@ -10,7 +10,7 @@ const CELL: Point = (150.0, 92.0);
 const MARGIN: f64 = 20.0;
 const WORDS: f64 = 108.0;
 /// How far an arc's control point may lie to its left, the best first.
-const BENDS: [f64; 10] = [12.0, -12.0, 30.0, -30.0, 52.0, -52.0, 85.0, -85.0, 135.0, -135.0];
+const BENDS: [f64; 10] = [12.0, -12.0, 30.0, -30.0, 52.0, -52.0, 85.0, -85.0, 120.0, -120.0];
 const LINK: &str = "#0072b2";
 const FAINT: &str = "#8a8a8a";
 const SMALL: Font = Font { size: 9.0, is_bold: false, colour: MUTED };
@@ -32,7 +32,7 @@ pub(super) fn draw(diagram: &Diagram, cells: &[Cell]) -> String {
         cells.iter().fold((3, 1), |size, own| (size.0.max(own.0 + 1), size.1.max(own.1 + 1)));
     let (width, top) = (
         2.0 * MARGIN + CELL.0 * f64::from(columns),
-        if diagram.title.is_empty() { 0.0 } else { 36.0 },
+        if diagram.title.is_empty() { MARGIN } else { 36.0 },
     );
     svg.text(
         (MARGIN, MARGIN + 8.0),
