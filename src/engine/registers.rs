@@ -52,6 +52,11 @@ impl<'g, const LANES: usize> Group<'g, LANES> {
         }
     }
 
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> Group<'_, LANES> {
+        Group { opcode: self.opcode, instructions: self.instructions, registers: self.registers }
+    }
+
     /// For the instructions that are too slow for the checks to matter.
     pub fn into_parts(self) -> (&'g [Instruction], &'g mut [f64]) {
         (self.instructions, self.registers.as_flattened_mut())

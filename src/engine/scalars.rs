@@ -3,8 +3,6 @@
 //! The loops over lanes are plain, and are compiled once for each instruction set. All of this
 //! must be inlined into the caller that has chosen the set.
 
-use std::hint::black_box;
-
 use fearless_simd::Simd;
 
 use super::arrays::Sweeper;
@@ -79,25 +77,28 @@ impl<const LANES: usize> Kernel for Group<'_, LANES> {
     }
 }
 
+/// A sum is finite only if all its terms are, so they seldom need a look of their own.
 #[inline(always)]
-fn check<const LANES: usize>(group: Group<LANES>, memory: &mut Memory) {
-    let mut bits = [0; LANES];
-    group.map(
+fn check<const LANES: usize>(mut group: Group<LANES>, memory: &mut Memory) {
+    let mut sums = [0.0; LANES];
+    group.reborrow().map(
         #[inline(always)]
         |[a, b, c, d], _| {
             for lane in 0..LANES {
-                bits[lane] |= fault_bits(a[lane])
-                    | fault_bits(b[lane])
-                    | fault_bits(c[lane])
-                    | fault_bits(d[lane]);
+                sums[lane] += a[lane] + b[lane] + c[lane] + d[lane];
             }
-            // Keeps the compiler from vectorising across instructions, which needs slow gathers.
-            black_box(());
             None
         },
     );
-    if bits != [0; LANES] {
-        memory.notes.alarms.iter_mut().zip(bits).for_each(|(alarm, bits)| *alarm |= bits != 0);
+    if sums.iter().fold(0, |bits, &sum| bits | fault_bits(sum)) != 0 {
+        check_each(group.into_parts(), memory);
+    }
+}
+
+#[cold]
+fn check_each((group, registers): (&[Instruction], &mut [f64]), memory: &mut Memory) {
+    for register in group.iter().flat_map(|own| own.operands) {
+        memory.notes.check(&registers[register as usize * memory.lanes..][..memory.lanes]);
     }
 }
 

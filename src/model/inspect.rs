@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::equation::Equation;
 use super::order::Task;
 use super::system::{Kind, Moment, Selection, System, VariableId, Visibility};
 use super::tiling::overlap;
@@ -64,6 +65,11 @@ impl System {
         } else {
             Selection { variable, region }
         })
+    }
+
+    /// Where a macro gives this equation to another variable than its caller, that caller.
+    pub fn caller_of(&self, equation: &Equation) -> Option<VariableId> {
+        Some(self.call_chain(equation.call).last()?.owner).filter(|&own| own != equation.variable)
     }
 
     /// `TIME` or one of the modeller's own, by its name in any case.

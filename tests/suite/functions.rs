@@ -150,3 +150,9 @@ fn noise_has_the_stated_distributions() {
     assert_near(mean(&normal, &|v| (v - 3.0).powi(2)), 4.0, 0.114);
     assert_near(mean(&normal, &|v| f64::from(v > 3.0 + 2.0 * 1.959964)), 0.025, 0.0032);
 }
+
+#[test]
+fn values_whose_sum_would_overflow_are_no_fault() {
+    let results = simulate("A X.K=1.5E308+TIME.K\nA Y.K=1.6E308+TIME.K\nSPEC DT=1/LENGTH=2");
+    assert_eq!(support::last(&results, "Y"), 1.6e308);
+}

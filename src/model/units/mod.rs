@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use self::unit::Unit;
 use super::operation::{Operation, UnitRule};
-use super::{Equation, Kind, Moment, Reduction, System, Term, VariableId};
+use super::{Equation, Kind, Moment, Reduction, System, Term, Variable, VariableId};
 use crate::source::wording::closest;
 use crate::source::{Diagnostic, Diagnostics, Span};
 
@@ -36,10 +36,16 @@ struct Mismatch<'s> {
 
 impl System {
     pub fn unit_warnings(&self) -> Vec<Diagnostic> {
-        let mut checker = Checker {
-            system: self,
-            units: self.variables.iter().map(|own| Unit::parse(&own.unit)).collect(),
+        // A macro cannot know its callers' units, so those that it declares are only a guide to the reader.
+        let in_macro = |own: &Variable| {
+            own.step.iter().any(|&equation| self.caller_of(&self[equation]).is_some())
         };
+        let units = self
+            .variables
+            .iter()
+            .map(|own| Unit::parse(&own.unit).filter(|_| !in_macro(own)))
+            .collect();
+        let mut checker = Checker { system: self, units };
         checker.settle_time();
         let declared = checker.units.clone();
         let order =

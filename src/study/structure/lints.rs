@@ -67,10 +67,8 @@ pub(crate) fn lints(runs: &[Arc<System>], limits: Limits) -> Vec<(&Arc<System>, 
 
 /// Such a call is there for what its macro defines, whether or not its own value is used.
 fn callers_that_define_others(system: &System) -> impl Iterator<Item = VariableId> {
-    system.equations.iter().filter(|own| system.is_output(own.variable)).filter_map(|equation| {
-        let owner = system.call_chain(equation.call).last()?.owner;
-        (owner != equation.variable).then_some(owner)
-    })
+    let public = system.equations.iter().filter(|own| system.is_output(own.variable));
+    public.filter_map(|own| system.caller_of(own))
 }
 
 fn upstream_of_levels(system: &System) -> HashSet<VariableId> {
