@@ -2,6 +2,8 @@
 //!
 //! With `DT=.3`, step 3 is then exactly the number that is written `.9`.
 
+use crate::tape::Reading;
+
 /// Whole numbers up to this are exact as doubles.
 const EXACT: i128 = 1 << 53;
 
@@ -44,7 +46,15 @@ impl Clock {
     }
 
     #[inline]
-    pub fn after(&self, half_steps: u64) -> f64 {
+    pub(super) fn read(&self, reading: Reading, step: u64) -> f64 {
+        match reading {
+            Reading::Time(half_steps) => self.after(2 * step + u64::from(half_steps)),
+            Reading::StepNumber => step as f64,
+        }
+    }
+
+    #[inline]
+    fn after(&self, half_steps: u64) -> f64 {
         if half_steps >= self.quick_steps {
             return self.long_after(half_steps);
         }

@@ -2,9 +2,8 @@
 //!
 //! The fast tape only raises an alarm. The run is then repeated on a tape that keeps every value.
 
-use std::collections::HashMap;
-
 use fearless_simd::Level;
+use foldhash::HashMap;
 
 use super::clock::Clock;
 use super::machine::Machine;

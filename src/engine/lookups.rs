@@ -1,6 +1,6 @@
-//! Linear interpolation in fixed tables, which is half the work of a classic model.
+//! Linear and stepped reading of fixed tables, which is half the work of a classic model.
 //!
-//! Each form gives the same values as [`crate::model::Interpolation::Linear`].
+//! Each form gives the same values as [`crate::model::Interpolation::read`].
 
 use std::hint::black_box;
 
@@ -39,10 +39,11 @@ impl Cursor {
         self.segment[0] + (inside - self.whole) * self.segment[1]
     }
 
-    /// The slope at the position that was looked up last.
+    /// The value, and its slope along the position.
     #[inline(always)]
-    pub fn rise(&self, position: f64) -> f64 {
-        if (0.0..self.last).contains(&position) { self.segment[1] } else { 0.0 }
+    pub fn look_up_with_rise(&mut self, table: &Table, position: f64) -> (f64, f64) {
+        let value = self.look_up(|| table, position);
+        (value, if (0.0..self.last).contains(&position) { self.segment[1] } else { 0.0 })
     }
 }
 

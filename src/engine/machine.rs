@@ -1,5 +1,7 @@
 //! The state of `LANES` runs that advance together.
 
+use std::ops::Range;
+
 use fearless_simd::{Level, dispatch};
 
 use super::aligned::Aligned;
@@ -8,7 +10,9 @@ use super::clock::Clock;
 use super::memory::Memory;
 use super::row::Row;
 use super::scalars;
-use crate::tape::{Block, Reading, Register, Tape};
+use crate::tape::{Block, Register, Tape};
+
+const LARGEST_TIMETABLE: usize = 1 << 20;
 
 pub(super) struct Machine<'t, const LANES: usize> {
     pub tape: &'t Tape,
@@ -17,6 +21,8 @@ pub(super) struct Machine<'t, const LANES: usize> {
     pub registers: Aligned,
     pub memory: Memory<'t>,
     pub sweeper: Sweeper,
+    /// The timed registers at each of the first steps.
+    timetable: Vec<f64>,
 }
 
 impl<'t, const LANES: usize> Machine<'t, LANES> {
@@ -29,6 +35,7 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
             registers,
             memory: Memory::new(tape, LANES),
             sweeper: Sweeper::new(level),
+            timetable: Vec::new(),
         };
         tape.numbers.iter().for_each(|&(register, value)| machine.set(register, [value; LANES]));
         machine
@@ -70,14 +77,24 @@ impl<'t, const LANES: usize> Machine<'t, LANES> {
         let time = self.clock.time(step);
         self.memory.notes.time = time;
         for &(register, reading) in &self.tape.clock {
-            let value = match reading {
-                Reading::Time(0) => time,
-                Reading::Time(half_steps) => self.clock.after(2 * step + u64::from(half_steps)),
-                Reading::StepNumber => step as f64,
-            };
-            self.set(register, [value; LANES]);
+            self.set(register, [self.clock.read(reading, step); LANES]);
+        }
+        if !self.tape.timed_registers.is_empty() {
+            self.set_timed(step as usize);
         }
         time
+    }
+
+    fn set_timed(&mut self, step: usize) {
+        let Range { start, end } = self.tape.timed_registers;
+        let (registers, width) = (start * LANES..end * LANES, (end - start) * LANES);
+        if let Some(known) = self.timetable.get(step * width..(step + 1) * width) {
+            return self.registers[registers].copy_from_slice(known);
+        }
+        self.execute(&self.tape.timed);
+        if self.timetable.len() == step * width && self.timetable.len() < LARGEST_TIMETABLE {
+            self.timetable.extend_from_slice(&self.registers[registers]);
+        }
     }
 
     #[inline(never)]

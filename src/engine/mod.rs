@@ -23,7 +23,7 @@ mod warnings;
 mod conformance;
 
 pub(crate) use clock::Clock;
-pub(crate) use derivatives::{Differentiator, Probe};
+pub(crate) use derivatives::{Differentiator, Probe, Prober};
 pub(crate) use recording::{Columns, Recording};
 pub(crate) use sampling::{Cadence, Sampling};
 pub(crate) use simulator::{BATCH_LANES, Outcome, Simulator};

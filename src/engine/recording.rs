@@ -1,8 +1,9 @@
 //! Results kept in memory.
 
-use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
+
+use foldhash::HashMap;
 
 use crate::model::{Selection, System, Variable, VariableId, point_at};
 use crate::source::Diagnostic;

@@ -15,7 +15,7 @@ use super::warnings;
 use crate::model::{Kind, Selection, System};
 use crate::source::wording::number;
 use crate::source::{Diagnostic, limits::Limits};
-use crate::tape::{self, Register, Tape};
+use crate::tape::{self, Register, Tape, Usage};
 
 /// Runs in a batch. Wider registers would push World3 out of the fastest cache.
 pub(crate) const BATCH_LANES: usize = 16;
@@ -54,6 +54,24 @@ impl Simulator {
         sampling: Sampling,
         limits: Limits,
     ) -> Result<Self, Diagnostic> {
+        Self::compile(system, outputs, sampling, limits, Usage::Simulation)
+    }
+
+    pub fn for_search(
+        system: &Arc<System>,
+        outputs: &[Selection],
+        limits: Limits,
+    ) -> Result<Self, Diagnostic> {
+        Self::compile(Arc::clone(system), outputs, Sampling::EveryStep, limits, Usage::Search)
+    }
+
+    pub(super) fn compile(
+        system: Arc<System>,
+        outputs: &[Selection],
+        sampling: Sampling,
+        limits: Limits,
+        usage: Usage,
+    ) -> Result<Self, Diagnostic> {
         let mut computed = outputs.to_vec();
         let sampling = match sampling {
             Sampling::Saved if system[System::SAVPER].kind == Kind::Undefined => {
@@ -70,7 +88,7 @@ impl Simulator {
             other => other,
         };
         let mut simulator = Self {
-            tape: tape::compile(&system, &computed),
+            tape: tape::compile(&system, &computed, usage),
             clock: Clock::new(system.start_time, system.dt),
             warnings: Vec::new(),
             row_width: outputs.iter().map(Selection::len).sum(),

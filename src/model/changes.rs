@@ -1,6 +1,6 @@
 //! Applies the changes of reruns, and of the caller, to the base model's definitions.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::runs::Recipe;
 use super::system::Method;
@@ -120,7 +120,7 @@ pub(super) fn requested_cards(
 /// The definitions that are left once every layer is applied, in the order they were written.
 pub(super) fn effective<'a>(recipe: &Recipe<'a>, sources: &Sources) -> Vec<Entry<'a>> {
     let mut entries: Vec<Option<Entry>> = Vec::new();
-    let mut by_name: HashMap<&str, Vec<usize>> = HashMap::new();
+    let mut by_name: HashMap<&str, Vec<usize>> = HashMap::default();
     for (layer, cards) in recipe.layers.iter().enumerate() {
         for (role, definition) in cards.iter().flat_map(|card| variable_definitions(card)) {
             let subscripts = definition.target.arguments();

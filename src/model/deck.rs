@@ -67,7 +67,7 @@ impl Deck {
 
     /// Builds the run at this position, and finds all its faults.
     pub fn build(&self, run: usize, request: &Request) -> Built {
-        limits::on_large_stack(|| self.build_here(run, request))
+        limits::with_stack_room(|| self.build_here(run, request))
     }
 
     fn build_here(&self, run: usize, request: &Request) -> Built {

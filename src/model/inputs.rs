@@ -1,5 +1,9 @@
 //! Opens constants, tables and initial values up, so that each simulation can give them anew.
 
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
 use super::equation::{Equation, EquationId, Term};
 use super::order;
 use super::plan::Mentioned;
@@ -12,13 +16,16 @@ impl System {
     /// The same system with one input for each element of `inputs`, in their order.
     pub fn with_inputs(&self, inputs: &[Mentioned]) -> Result<Self, Diagnostic> {
         let mut system = self.clone();
-        for (place, input) in inputs.iter().enumerate() {
-            self.check_input(input, &inputs[..place])?;
+        let mut earlier: HashMap<_, Vec<_>> = HashMap::default();
+        for input in inputs {
+            let of_same_variable = earlier.entry(input.selection.variable).or_default();
+            self.check_input(input, of_same_variable)?;
+            of_same_variable.push(input);
             let term = Term::Input(input.selection.places().shifted(system.input_count as i64));
             system.replace_start(&input.selection, term, input.span);
             system.input_count += input.selection.len();
         }
-        Ok(system.sorted())
+        Ok(system.sorted_if_changed(self))
     }
 
     /// The same system with a further input for the seed.
@@ -31,19 +38,17 @@ impl System {
     }
 
     /// The same system with numbers for all its inputs.
-    pub fn with_values<'v>(
-        &self,
-        inputs: impl Iterator<Item = (&'v Mentioned, &'v [f64])>,
-    ) -> Self {
-        let mut system = Self { input_count: 0, ..self.clone() };
-        for (Mentioned { selection, span }, values) in inputs {
-            let term = match values {
-                [only] if selection.region.is_empty() => Term::Number(*only),
-                _ => Term::Entry { values: values.into(), place: selection.places() },
-            };
-            system.replace_start(selection, term, *span);
+    pub fn with_values(&self, inputs: &[f64]) -> Self {
+        let (mut system, values) = (Self { input_count: 0, ..self.clone() }, Arc::from(inputs));
+        for equation in &mut system.equations {
+            if let [Term::Input(place)] = &equation.terms[..] {
+                equation.terms[0] = match place.as_constant().filter(|_| equation.axes.is_empty()) {
+                    Some(input) => Term::Number(inputs[input as usize]),
+                    None => Term::Entry { values: Arc::clone(&values), place: place.clone() },
+                };
+            }
         }
-        system.sorted()
+        system
     }
 
     /// The same system with another step. What was shaped by the old one stays as it is.
@@ -51,10 +56,10 @@ impl System {
         let mut system = Self { dt, ..self.clone() };
         let span = self[self[Self::DT].start[0]].span;
         system.replace_start(&self.whole(Self::DT), Term::Number(dt), span);
-        system.sorted()
+        system.sorted_if_changed(self)
     }
 
-    fn check_input(&self, input: &Mentioned, earlier: &[Mentioned]) -> Result<(), Diagnostic> {
+    fn check_input(&self, input: &Mentioned, earlier: &[&Mentioned]) -> Result<(), Diagnostic> {
         let variable = &self[input.selection.variable];
         let fault = |message| Diagnostic::error(message).at(input.span, "named here");
         let name = &variable.name;
@@ -89,10 +94,21 @@ impl System {
             span,
             call: None,
         };
-        let equations: Vec<_> = rest.chain([new]).collect();
+        let mut equations: Vec<_> = rest.chain([new]).collect();
+        if let ([_], &[old]) = (&equations[..], &self[variable].start[..])
+            && self[old].reads().next().is_none()
+            && !self[variable].step.contains(&old)
+        {
+            // With the same place and no needs, the order of the equations still holds.
+            return self.equations[old.0] = equations.remove(0);
+        }
         self[variable].start =
             (self.equations.len()..).take(equations.len()).map(EquationId).collect();
         self.equations.extend(equations);
+    }
+
+    fn sorted_if_changed(self, old: &Self) -> Self {
+        if self.equations.len() == old.equations.len() { self } else { self.sorted() }
     }
 
     /// Taking dependencies away makes no cycle, so there is no fault to report.

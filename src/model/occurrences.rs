@@ -1,6 +1,6 @@
 //! Every place where a name is written, in all of a deck's runs, for an editor.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::Deck;
 use super::functions::{FUNCTIONS, Function};

@@ -1,7 +1,8 @@
 //! Puts the equations in dependency order, and reports the cycles that make that impossible.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
 
+use foldhash::{HashMap, HashSet};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::equation::{EquationId, Read};
@@ -43,7 +44,7 @@ impl Task {
 }
 
 pub(super) fn sort(system: &mut System, diagnostics: &mut Diagnostics) {
-    let mut in_cycles = HashSet::new();
+    let mut in_cycles = HashSet::default();
     let mut order = |moment| {
         let mut tasks = Vec::new();
         for knot in all_equations(system, moment).untangle() {
@@ -120,11 +121,11 @@ impl<'a> Knot<'a> {
 
     /// The shortest way from `start` back to itself.
     fn cycle_through(&self, start: EquationId) -> Vec<Dependency<'a>> {
-        let mut needs: HashMap<_, Vec<_>> = HashMap::new();
+        let mut needs: HashMap<_, Vec<_>> = HashMap::default();
         for &dependency in &self.dependencies {
             needs.entry(dependency.reader).or_default().push(dependency);
         }
-        let mut reached_by = HashMap::new();
+        let mut reached_by = HashMap::default();
         let mut frontier = VecDeque::from([start]);
         while let Some(reader) = frontier.pop_front() {
             for &dependency in &needs[&reader] {

@@ -1,7 +1,7 @@
 //! Orders array equations whose elements need one another, such as a running total,
 //! without looking at single elements.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::equation::EquationId;
 use super::order::{Dependency, Knot, Task};
@@ -49,7 +49,7 @@ fn matching_dimensions(
     if !knot.members.iter().all(is_array) {
         return None;
     }
-    let mut dimensions = HashMap::from([(system[knot.members[0]].variable, first)]);
+    let mut dimensions = HashMap::from_iter([(system[knot.members[0]].variable, first)]);
     loop {
         let known = dimensions.len();
         for Dependency { reader, read, .. } in &knot.dependencies {

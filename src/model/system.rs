@@ -1,7 +1,8 @@
 //! One run of a model as a DAG of equations: all that later stages know of it.
 
-use std::collections::HashSet;
 use std::ops::{Index, IndexMut};
+
+use foldhash::HashSet;
 
 use super::equation::{Equation, EquationId, Term};
 use super::order::Task;
@@ -220,7 +221,7 @@ impl System {
         let listed =
             self.requested.as_ref().or(Some(&self.saves).filter(|saves| !saves.is_empty()));
         let mut outputs = listed.cloned().unwrap_or_else(|| self.public_variables());
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         outputs.retain(|output| output.variable != Self::TIME && seen.insert(output.clone()));
         outputs
     }
@@ -232,7 +233,7 @@ impl System {
             self.public_variables().into_iter().filter(|own| self[own.variable].kind == Kind::Level)
         };
         let (mut chosen, mut seen): (Vec<_>, _) =
-            (curves.map(|curve| curve.selection.clone()).collect(), HashSet::new());
+            (curves.map(|curve| curve.selection.clone()).collect(), HashSet::default());
         if chosen.is_empty() {
             chosen.extend(levels());
         }

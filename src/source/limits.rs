@@ -20,16 +20,15 @@ pub(crate) const SUBSCRIPT: i64 = 1_000_000_000;
 /// Terms in all equations, where XMILE's arrays are written out element by element.
 pub(crate) const WRITTEN_TERMS: usize = 10_000_000;
 
-/// Expressions are walked recursively, and this holds the deepest that the limits allow.
-const STACK_BYTES: usize = 64 << 20;
+/// Calls `work` with room on the stack for a light walk of the deepest expression.
+/// A walk with large frames calls this again at each level.
+pub(crate) fn with_stack_room<Done>(work: impl FnOnce() -> Done) -> Done {
+    stacker::maybe_grow(1 << 20, 8 << 20, work)
+}
 
-pub(crate) fn on_large_stack<Done: Send>(work: impl Fn() -> Done + Sync) -> Done {
-    std::thread::scope(|scope| {
-        match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(_) => work(),
-        }
-    })
+/// Calls `work` with room for any walk of the deepest expression.
+pub(crate) fn on_large_stack<Done>(work: impl FnOnce() -> Done) -> Done {
+    stacker::grow(64 << 20, work)
 }
 
 /// The limits that a user can raise.

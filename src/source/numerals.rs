@@ -30,6 +30,9 @@ impl DecimalMark {
 
 /// The error completes the sentence "The cell holds X, ...".
 pub(super) fn parse(cell: &str, mark: DecimalMark) -> Result<f64, &'static str> {
+    if let Some(value) = unmistakable(cell) {
+        return Ok(value);
+    }
     match (read(cell, '.'), read(cell, ','), mark) {
         (None, None, _) => Err("which is not a number"),
         (Some(value), None, _) | (None, Some(value), _) => Ok(value),
@@ -40,6 +43,13 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Result<f64, &'static str> 
             Err("where the mark could part decimals or thousands; add a decimal, or drop the mark")
         }
     }
+}
+
+/// Most cells are plain numbers, with no point that could part thousands.
+fn unmistakable(cell: &str) -> Option<f64> {
+    let may_be_grouped =
+        cell.split_once('.').is_some_and(|(whole, rest)| rest.len() == 3 && whole != "0");
+    cell.parse().ok().filter(|value: &f64| value.is_finite() && !may_be_grouped)
 }
 
 pub(super) fn is_missing(cell: &str) -> bool {

@@ -22,8 +22,7 @@ pub(crate) fn optimize(
     })?;
     let (parameters, outputs) =
         (Parameters::new(system, &[], limits)?, [goal.target.selection.clone()]);
-    let simulator =
-        Simulator::new(Arc::clone(&parameters.system), &outputs, Sampling::EveryStep, limits)?;
+    let simulator = Simulator::for_search(&parameters.system, &outputs, limits)?;
     let sign = if goal.is_maximum { -1.0 } else { 1.0 };
     let good_enough = match system[System::GOOD_ENOUGH].kind {
         Kind::Undefined => f64::NEG_INFINITY,

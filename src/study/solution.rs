@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::fit::Fit;
+use super::fit::{Fit, Measure};
 use super::search::{Found, Parameters};
 use crate::model::{Goal, System};
 use crate::source::Diagnostic;
@@ -45,6 +45,11 @@ impl Solution {
     /// The value of each input, which a fit may have rescaled after the search.
     pub fn values(&self) -> &[f64] {
         self.fit().map_or(&self.found.inputs, |fit| &fit.values)
+    }
+
+    /// What follows from a fit's parameters. It takes further runs.
+    pub fn measures(&self) -> Vec<Measure> {
+        self.fit().map(|fit| fit.measures(&self.system, &self.parameters)).unwrap_or_default()
     }
 
     pub fn std_error(&self, input: usize) -> Option<f64> {

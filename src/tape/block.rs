@@ -25,6 +25,10 @@ impl Block {
         &self.groups
     }
 
+    pub fn instructions(&self) -> impl Iterator<Item = (Opcode, &Instruction)> {
+        self.groups.iter().flat_map(|(opcode, group)| group.iter().map(|own| (*opcode, own)))
+    }
+
     /// Every target and operand is below this.
     pub fn registers_needed(&self) -> usize {
         self.registers_needed

@@ -1,12 +1,15 @@
 //! Lays the buffers out in memory. One that is no longer needed gives its room to a later one.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::Block;
 use super::program::{Action, Instruction, Nest, Opcode, Tape};
 
 pub(super) fn place(tape: &mut Tape) {
-    let (setup, step) = (touches(tape, &tape.setup), touches(tape, &tape.step));
+    let (setup, step) = (
+        touches(tape, &tape.setup),
+        [touches(tape, &tape.timed), touches(tape, &tape.step)].concat(),
+    );
     let mut lasts: Vec<_> = tape.buffers.iter().map(|buffer| buffer.fixed.is_some()).collect();
     let mut last_touch = vec![None; tape.buffers.len()];
     for (place, touched) in setup.iter().chain(&step).enumerate() {
@@ -22,7 +25,7 @@ pub(super) fn place(tape: &mut Tape) {
     visible.iter().for_each(|&buffer| lasts[buffer] = true);
 
     let mut is_placed = vec![false; tape.buffers.len()];
-    let mut free: HashMap<usize, Vec<usize>> = HashMap::new();
+    let mut free: HashMap<usize, Vec<usize>> = HashMap::default();
     for (place, touched) in setup.iter().chain(&step).chain([&visible]).enumerate() {
         for &number in
             touched.iter().filter(|&&number| !std::mem::replace(&mut is_placed[number], true))
@@ -67,9 +70,5 @@ fn touches(tape: &Tape, block: &Block) -> Vec<Vec<usize>> {
         buffers.dedup();
         buffers
     };
-    block
-        .groups()
-        .iter()
-        .flat_map(|(opcode, group)| group.iter().map(move |own| touched(*opcode, own)))
-        .collect()
+    block.instructions().map(|(opcode, own)| touched(opcode, own)).collect()
 }

@@ -1,21 +1,26 @@
 //! Turns the graph into a tape: adds the checks, schedules, and hands out registers.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::graph::{Graph, Node, Value};
 use super::lower::{Lowered, Output};
-use super::program::{Instruction, Opcode, Register, Tape};
-use super::{buffers, fuse, schedule, sweep};
+use super::program::{Instruction, Opcode, Tape};
+use super::registers::Registers;
+use super::{Block, Usage, buffers, fuse, schedule, sweep};
 use crate::model::{OPERANDS, Operation, volume};
 
 const COPY: Opcode = Opcode::Apply(Operation::Copy);
 
-pub(super) fn emit(lowered: Lowered) -> Tape {
+pub(super) fn emit(lowered: Lowered, usage: Usage) -> Tape {
     let Lowered { mut graph, mut tape, mut states, outputs, length, checked, effects } = lowered;
+    let is_timed = |graph: &Graph, value| usage == Usage::Search && !graph.traits(value).is_steered;
     // The carry is one move of adjacent registers, so each next value needs a register of its own.
-    let mut taken = HashSet::new();
+    let mut taken = HashSet::default();
     for (number, state) in states.iter_mut().enumerate() {
-        if graph[state.next].opcode().is_none() || !taken.insert(state.next) {
+        if graph[state.next].opcode().is_none()
+            || is_timed(&graph, state.next)
+            || !taken.insert(state.next)
+        {
             state.next = graph.operate(COPY, &[state.next], number + 1);
         }
     }
@@ -36,11 +41,16 @@ pub(super) fn emit(lowered: Lowered) -> Tape {
         live.partition(|&value| graph[value].opcode().is_some());
     let (step, setup): (Vec<_>, Vec<_>) =
         instructions.into_iter().partition(|&value| graph.traits(value).varies);
-    let step = schedule::schedule(&graph, &step);
-
     let (present, next): (Vec<_>, Vec<_>) =
         states.iter().map(|own| (own.present, own.next)).unzip();
-    let mut registers = Registers::new(&graph, &[&present[..], &next, &leaves, &setup].concat());
+    let carried: HashSet<_> = next.iter().collect();
+    let (timed, step): (Vec<_>, Vec<_>) =
+        step.into_iter().partition(|&own| is_timed(&graph, own) && !carried.contains(&own));
+    let [timed, step] = [timed, step].map(|own| schedule::schedule(&graph, &own));
+
+    let mut registers = Registers::new(&graph);
+    registers.reserve(&[&present[..], &next, &leaves, &setup].concat());
+    tape.timed_registers = registers.reserve(&timed);
     tape.state_count = states.len();
     registers.share_among(&graph, &step, &kept);
     for leaf in leaves {
@@ -50,12 +60,14 @@ pub(super) fn emit(lowered: Lowered) -> Tape {
             _ => {}
         }
     }
-    for (order, is_step) in [(&setup, false), (&step, true)] {
-        for &value in order {
+    [tape.setup, tape.timed, tape.step] = [setup, timed, step].map(|order| {
+        let mut block = Block::default();
+        for value in order {
             let (opcode, instruction) = instruction(&graph, value, &registers, &mut tape);
-            if is_step { &mut tape.step } else { &mut tape.setup }.push(opcode, instruction);
+            block.push(opcode, instruction);
         }
-    }
+        block
+    });
     for state in states {
         let copy = |from| Instruction {
             target: registers.of(state.present),
@@ -140,57 +152,5 @@ fn instruction(
             )
         }
         _ => unreachable!("only operations are scheduled"),
-    }
-}
-
-struct Registers {
-    assigned: Vec<Option<Register>>,
-    count: Register,
-}
-
-impl Registers {
-    /// Gives each of these values a register of its own, in this order.
-    fn new(graph: &Graph, lasting: &[Value]) -> Self {
-        let (mut assigned, mut count) = (vec![None; graph.nodes.len()], 0);
-        for value in lasting {
-            if assigned[value.index()].is_none() {
-                (assigned[value.index()], count) = (Some(count), count + 1);
-            }
-        }
-        Self { assigned, count }
-    }
-
-    /// Reuses a register as soon as its value is dead, which keeps a batch in the fastest cache.
-    fn share_among(&mut self, graph: &Graph, order: &[Value], kept: &[Value]) {
-        let mut last_use = vec![None; graph.nodes.len()];
-        for (place, &value) in order.iter().enumerate() {
-            last_use[value.index()] = Some(place);
-            for operand in graph[value].operands() {
-                last_use[operand.index()] = last_use[operand.index()].map(|_| place);
-            }
-        }
-        kept.iter().for_each(|value| last_use[value.index()] = None);
-        let mut free = Vec::new();
-        for (place, &value) in order.iter().enumerate() {
-            let mut release = |value: Value, assigned: &[Option<Register>], free: &mut Vec<_>| {
-                free.extend(
-                    last_use[value.index()]
-                        .take_if(|last| *last == place)
-                        .and_then(|_| assigned[value.index()]),
-                );
-            };
-            graph[value]
-                .operands()
-                .iter()
-                .for_each(|&operand| release(operand, &self.assigned, &mut free));
-            let register = *self.assigned[value.index()]
-                .get_or_insert_with(|| free.pop().unwrap_or(self.count));
-            self.count = self.count.max(register + 1);
-            release(value, &self.assigned, &mut free);
-        }
-    }
-
-    fn of(&self, value: Value) -> Register {
-        self.assigned[value.index()].expect("every live scalar has a register")
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! Every rewrite here gives the same bits as the expression that it replaces.
 
-use std::collections::HashMap;
 use std::ops::Index;
+
+use foldhash::HashMap;
 
 use super::program::{Access, Nest, Opcode, Reading};
 use crate::model::{Affine, Extent, OPERANDS, Operation, Reduction};
@@ -62,6 +63,8 @@ pub(super) struct Graph {
 pub(super) struct Traits {
     /// It can change from step to step.
     pub varies: bool,
+    /// It may depend on more than the clock.
+    pub is_steered: bool,
     /// It belongs to an array equation's elements, and has no register.
     pub is_elementwise: bool,
 }
@@ -75,6 +78,7 @@ impl Graph {
             |has: fn(Traits) -> bool| node.operands().iter().any(|&own| has(self.traits(own)));
         self.traits.push(Traits {
             varies: matches!(node, Node::Clock(_) | Node::State(_)) || inherited(|own| own.varies),
+            is_steered: !node.is_formula() || inherited(|own| own.is_steered),
             is_elementwise: matches!(node, Node::Index(_) | Node::Load { .. })
                 || inherited(|own| own.is_elementwise),
         });
@@ -209,6 +213,15 @@ impl Node {
             Self::Load { written, .. } => std::slice::from_ref(written),
             _ => &[],
         }
+    }
+
+    /// Whether it follows from its operands and the clock alone.
+    fn is_formula(&self) -> bool {
+        matches!(self, Self::Number(_) | Self::Clock(_))
+            || matches!(
+                self.opcode(),
+                Some(Opcode::Apply(_) | Opcode::Lookup | Opcode::Interpolate(_))
+            )
     }
 
     /// `None` for the nodes that need no instruction.

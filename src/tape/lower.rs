@@ -1,7 +1,8 @@
 //! Lowers a system's start and one step to the graph, variable by variable.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::graph::{Graph, Node, Value};
 use super::needs::Needs;
@@ -91,11 +92,11 @@ impl<'s> Lowering<'s> {
             needs: Needs::of(system, outputs),
             graph: Graph::default(),
             tape: Tape { watches, ..Tape::default() },
-            homes: HashMap::new(),
+            homes: HashMap::default(),
             stage_times: vec![0],
-            fixed_rows: HashMap::new(),
-            table_numbers: HashMap::new(),
-            row_numbers: HashMap::new(),
+            fixed_rows: HashMap::default(),
+            table_numbers: HashMap::default(),
+            row_numbers: HashMap::default(),
             in_progress: Vec::new(),
             watches: Vec::new(),
             checked: Vec::new(),

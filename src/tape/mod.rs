@@ -14,6 +14,7 @@ mod integrate;
 mod lower;
 mod needs;
 mod program;
+mod registers;
 mod schedule;
 mod sweep;
 mod terms;
@@ -27,12 +28,20 @@ pub(crate) use program::{
 
 use crate::model::{Selection, System};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Usage {
+    Simulation,
+    /// One machine takes the same steps again and again, so what depends on the clock alone is
+    /// set apart, to be worked out once. That would only slow a simulation down.
+    Search,
+}
+
 /// Compiles what `outputs` and the end of the run need, and nothing else.
-pub(crate) fn compile(system: &System, outputs: &[Selection]) -> Tape {
+pub(crate) fn compile(system: &System, outputs: &[Selection], usage: Usage) -> Tape {
     let mut lowering = lower::Lowering::of(system, outputs);
     let outputs = outputs.iter().map(|selection| lowering.output(Phase::Stage(0), selection));
     let outputs = outputs.flatten().collect();
-    emit::emit(lowering.finish(outputs))
+    emit::emit(lowering.finish(outputs), usage)
 }
 
 /// Compiles the same run with every variable that it computes as an output, in every phase.
@@ -50,5 +59,5 @@ pub(crate) fn compile_probes(
             }
         }
     }
-    (emit::emit(lowering.finish(outputs)), probes)
+    (emit::emit(lowering.finish(outputs), Usage::Simulation), probes)
 }

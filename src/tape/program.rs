@@ -1,5 +1,6 @@
 //! The compiled form of a run. It is read-only, so all threads share one.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Block;
@@ -15,6 +16,9 @@ pub(crate) struct Tape {
     pub clock: Vec<(Register, Reading)>,
     /// Runs once, and leaves the levels at their initial values.
     pub setup: Block,
+    /// For a search, the part of a step that depends on the clock alone, and all that it writes.
+    pub timed: Block,
+    pub timed_registers: Range<usize>,
     /// Works out one step's variables and the levels' next values.
     pub step: Block,
     /// The first registers hold this many states, and as many after them the states' next values.

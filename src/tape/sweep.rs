@@ -1,6 +1,6 @@
 //! Compiles one array equation. Its size is that of the equation, whatever the array's.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::graph::{Graph, Node, Store, Value};
 use super::program::{Access, Action, Opcode, Place, Register, Sweep, SweepStep};
@@ -23,11 +23,11 @@ pub(super) fn compile(
     let (elementwise, scalars): (Vec<_>, Vec<_>) =
         cone.into_iter().partition(|&own| graph.traits(own).is_elementwise);
 
-    let mut last_user = HashMap::new();
+    let mut last_user = HashMap::default();
     for &value in elementwise.iter().filter(|&&own| !matches!(graph[own], Node::Load { .. })) {
         last_user.extend(graph[value].operands().iter().map(|&operand| (operand, value)));
     }
-    let mut places = HashMap::new();
+    let mut places = HashMap::default();
     for scalar in
         scalars.into_iter().filter(|own| last_user.contains_key(own) || *own == store.value)
     {

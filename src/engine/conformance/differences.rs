@@ -2,19 +2,26 @@
 
 use super::random_model::{RandomModel, STEPS};
 use super::{simulator, tree_walker};
-use crate::engine::{Differentiator, Probe};
+use crate::engine::{Differentiator, Probe, Prober};
+use crate::tape::Usage;
 
 const INPUTS: [f64; 2] = [0.3137, 1.2719];
 
-pub fn check(model: &RandomModel) {
-    let simulator = simulator(model);
+pub fn check(model: &RandomModel, usage: Usage) {
+    let simulator = simulator(model, usage);
     let mut differentiator = Differentiator::new(&simulator);
     let Some(centre) = last_row(model, INPUTS) else { return };
     let probes: Vec<_> =
         (0..centre.len()).map(|column| Probe { step: STEPS as u64, column }).collect();
     assert_eq!(differentiator.values(&INPUTS, &probes).as_ref(), Some(&centre), "{model}");
     let slopes = differentiator.slopes(&INPUTS, &probes, &[0, 1]);
+    if let Some(mut unrolled) = Prober::unrolled(&simulator, probes) {
+        assert_eq!(unrolled.values(&INPUTS).as_ref(), Some(&centre), "{model}");
+        assert_eq!(bits(&unrolled.slopes(&INPUTS, &[0, 1])), bits(&slopes), "{model}");
+    }
     let (_, gradient) = differentiator.gradient(&INPUTS).unwrap();
+    let (_, in_one_pass) = differentiator.gradient(&INPUTS).unwrap();
+    assert_eq!(bits(&in_one_pass), bits(&gradient), "{model}");
 
     for input in 0..INPUTS.len() {
         let moved = |by: f64| {
@@ -30,7 +37,7 @@ pub fn check(model: &RandomModel) {
             let reverse = (column == 0).then_some(gradient[input]);
             // Where the two sides differ, there is a kink or a jump and no one right slope.
             if (left - right).abs() <= 10.0 * tolerance {
-                for slope in [slopes[2 * column + input]].into_iter().chain(reverse) {
+                for slope in [slopes[input * centre.len() + column]].into_iter().chain(reverse) {
                     let gap = (slope - left.midpoint(right)).abs();
                     assert!(
                         gap <= tolerance,
@@ -45,4 +52,9 @@ pub fn check(model: &RandomModel) {
 fn last_row(model: &RandomModel, inputs: [f64; 2]) -> Option<Vec<f64>> {
     let (mut rows, has_failed) = tree_walker::simulate(model, inputs);
     Some(rows.pop().filter(|_| !has_failed)?.into_iter().map(f64::from_bits).collect())
+}
+
+/// All NaNs count as one.
+fn bits(values: &[f64]) -> Vec<u64> {
+    values.iter().map(|own| own.max(f64::MIN).to_bits()).collect()
 }

@@ -17,6 +17,7 @@ use super::{Sampling, Simulator};
 use crate::model::{Deck, Request};
 use crate::source::{Diagnostic, Origin, SourceFile};
 use crate::syntax::tree::StudyKind;
+use crate::tape::Usage;
 
 /// The bits of each row, and whether the run stopped with a fault.
 type Trace = (Vec<Vec<u64>>, bool);
@@ -37,11 +38,12 @@ proptest! {
 
     #[test]
     fn derivatives_agree_with_its_differences(choices in prop::collection::vec(any::<u32>(), 400)) {
-        differences::check(&RandomModel::new(&choices));
+        let usage = [Usage::Search, Usage::Simulation][usize::from(choices[399] % 4 == 0)];
+        differences::check(&RandomModel::new(&choices), usage);
     }
 }
 
-fn simulator(model: &RandomModel) -> Simulator {
+fn simulator(model: &RandomModel, usage: Usage) -> Simulator {
     let text = model.to_string();
     let request = Request {
         study: vec![(StudyKind::Input, "C0,C1".to_owned())],
@@ -55,11 +57,12 @@ fn simulator(model: &RandomModel) -> Simulator {
     assert!(!built.diagnostics.has_errors(), "{text}\n{:?}", built.diagnostics.into_sorted());
     let system = built.system.with_inputs(&built.system.plan.inputs).unwrap();
     let outputs = system.outputs();
-    Simulator::new(Arc::new(system), &outputs, Sampling::EveryStep, request.limits).unwrap()
+    Simulator::compile(Arc::new(system), &outputs, Sampling::EveryStep, request.limits, usage)
+        .unwrap()
 }
 
 fn check(model: &RandomModel) {
-    let mut simulator = simulator(model);
+    let mut simulator = simulator(model, Usage::Simulation);
     // Enough members for one full batch and a part of the next, unless the arrays make that slow.
     let count = if model.elements > 10 { 3 } else { 18 };
     let members: Vec<_> = (0..count)

@@ -1,9 +1,11 @@
 //! Carries changes of the inputs along a trace, in `WIDTH` directions at once.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
-use super::trace::{Line, Link, Trace, chain};
-use crate::tape::Tape;
+use foldhash::HashMap;
+
+use super::trace::{Line, Link, Trace, arity, chain};
+use crate::tape::{Instruction, Tape};
 
 pub(super) const WIDTH: usize = 16;
 
@@ -17,19 +19,23 @@ pub(super) struct Tangents {
 
 impl Tangents {
     pub fn zeros(addresses: usize) -> Self {
-        Self { values: vec![[0.0; WIDTH]; addresses], lines: HashMap::new() }
+        Self { values: vec![[0.0; WIDTH]; addresses], lines: HashMap::default() }
     }
 
     #[inline(always)]
     pub fn follow(&mut self, trace: &Trace, tape: &Tape) {
-        let (mut slopes, mut sources) = (&trace.slopes[..], &trace.sources[..]);
+        let (mut slopes, mut sources) = (trace.slopes.all(), &trace.sources[..]);
         for link in &trace.links {
             match *link {
-                Link::Group { instructions, arity } => {
-                    let own = take(&mut slopes, arity * instructions.len());
-                    for (instruction, slopes) in instructions.iter().zip(own.chunks_exact(arity)) {
-                        let sources = instruction.operands.iter().map(|&own| own as usize);
-                        self.combine(instruction.target as usize, sources.zip(slopes));
+                Link::Groups(groups) => {
+                    for (opcode, instructions) in groups.iter().filter(|(own, _)| arity(*own) > 0) {
+                        for Instruction { target, operands, .. } in instructions {
+                            let sources = operands.iter().map(|&own| own as usize);
+                            self.combine(
+                                *target as usize,
+                                sources.zip(take(&mut slopes, arity(*opcode))),
+                            );
+                        }
                     }
                 }
                 Link::Block { target, sources, arity, len } => {

@@ -2,36 +2,45 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::trace::{Link, Trace};
+use super::trace::{Link, Slopes, Trace};
 use crate::engine::arrays::{Footprint, Observer};
+use crate::engine::lookups::Cursor;
 use crate::engine::machine::Machine;
 use crate::engine::memory::Memory;
 use crate::model::{OPERANDS, Operation, SlopeKernel};
-use crate::tape::{Action, Block, Instruction, Opcode, Register, Table};
+use crate::tape::{Action, Block, Instruction, Opcode, Register};
 
-/// Faults are left to a plain run, so checks and watches are skipped.
+/// It raises the alarm as a plain run does, but watches nothing.
 pub(super) fn execute<'t>(machine: &mut Machine<'t, 1>, block: &'t Block, trace: &mut Trace<'t>) {
     let (tape, level) = (machine.tape, machine.level);
     let Machine { registers, memory, sweeper, .. } = machine;
     let registers = &mut registers[..];
     let mut notary = Notary { trace, first_cell: tape.register_count, level };
-    for (opcode, instructions) in block.groups() {
+    let (groups, mut unlinked) = (block.groups(), 0);
+    for (place, (opcode, instructions)) in groups.iter().enumerate() {
+        if !matches!(opcode, Opcode::Apply(_) | Opcode::Lookup | Opcode::Check | Opcode::Watch) {
+            notary.trace.links.push(Link::Groups(&groups[unlinked..place]));
+            unlinked = place + 1;
+        }
         match *opcode {
-            Opcode::Check | Opcode::Watch => {}
-            Opcode::Apply(operation) => {
-                operation.with_slopes(Scalars { instructions, registers, trace: notary.trace })
-            }
+            Opcode::Watch => {}
+            Opcode::Check => instructions.iter().for_each(|own| {
+                memory.notes.check(&own.operands.map(|own| registers[own as usize]));
+            }),
+            Opcode::Apply(operation) => operation.with_slopes(Scalars {
+                instructions,
+                registers,
+                slopes: &mut notary.trace.slopes,
+            }),
             Opcode::Lookup => {
-                notary.trace.links.push(Link::Group { instructions, arity: 1 });
-                let room = notary.trace.room(instructions.len());
+                let room = notary.trace.slopes.room(instructions.len());
                 for (&Instruction { target, operands, detail }, slope) in
                     instructions.iter().zip(room)
                 {
                     let (cursor, position) =
                         (&mut memory.cursors[detail as usize], registers[operands[0] as usize]);
-                    registers[target as usize] =
-                        cursor.look_up(|| &tape.tables[detail as usize], position);
-                    *slope = cursor.rise(position);
+                    (registers[target as usize], *slope) =
+                        cursor.look_up_with_rise(&tape.tables[detail as usize], position);
                 }
             }
             Opcode::Compute => {
@@ -54,25 +63,20 @@ pub(super) fn execute<'t>(machine: &mut Machine<'t, 1>, block: &'t Block, trace:
             }
         }
     }
+    notary.trace.links.push(Link::Groups(&groups[unlinked..]));
 }
 
-#[inline(always)]
-fn rise(table: &Table, position: f64) -> f64 {
-    if (0.0..table.last).contains(&position) { table.segments[position as usize][1] } else { 0.0 }
-}
-
-struct Scalars<'s, 't> {
-    instructions: &'t [Instruction],
+struct Scalars<'s> {
+    instructions: &'s [Instruction],
     registers: &'s mut [f64],
-    trace: &'s mut Trace<'t>,
+    slopes: &'s mut Slopes,
 }
 
-impl SlopeKernel for Scalars<'_, '_> {
+impl SlopeKernel for Scalars<'_> {
     #[inline(always)]
     fn run<const ARITY: usize>(self, evaluate: impl Fn([f64; OPERANDS]) -> (f64, [f64; ARITY])) {
-        let Self { instructions, registers, trace } = self;
-        trace.links.push(Link::Group { instructions, arity: ARITY });
-        let (room, _) = trace.room(instructions.len() * ARITY).as_chunks_mut::<ARITY>();
+        let Self { instructions, registers, slopes } = self;
+        let (room, _) = slopes.room(instructions.len() * ARITY).as_chunks_mut::<ARITY>();
         for (&Instruction { target, operands, .. }, slopes) in instructions.iter().zip(room) {
             let read =
                 |place| if place < ARITY { registers[operands[place] as usize] } else { 0.0 };
@@ -192,13 +196,18 @@ impl Observer for Notary<'_, '_> {
         let link = match *action {
             Action::Each(Opcode::Check | Opcode::Watch, _) => return,
             Action::Each(Opcode::Apply(operation), _) => {
-                let (operands, slopes) = (operands(), self.trace.room(len * operation.arity()));
+                let (operands, slopes) =
+                    (operands(), self.trace.slopes.room(len * operation.arity()));
                 dispatch!(self.level, _ => operation.with_slopes(Elements { operands, slopes }));
                 block(operation.arity())
             }
             Action::Each(Opcode::Lookup, table) => {
                 let table = &memory.tape.tables[table as usize];
-                self.trace.slopes.extend(operands()[0].iter().map(|&own| rise(table, own)));
+                let mut cursor = Cursor::new(table);
+                for (slope, &position) in self.trace.slopes.room(len).iter_mut().zip(operands()[0])
+                {
+                    *slope = cursor.look_up_with_rise(table, position).1;
+                }
                 block(1)
             }
             Action::Each(opcode, detail) => {
@@ -217,17 +226,10 @@ impl Observer for Notary<'_, '_> {
 }
 
 impl Trace<'_> {
-    #[inline(always)]
-    fn room(&mut self, slopes: usize) -> &mut [f64] {
-        let known = self.slopes.len();
-        self.slopes.resize(known + slopes, 0.0);
-        &mut self.slopes[known..]
-    }
-
     fn add_source(&mut self, source: usize, slope: f64) {
         if slope != 0.0 {
             self.sources.push(source);
-            self.slopes.push(slope);
+            self.slopes.room(1)[0] = slope;
         }
     }
 }

@@ -6,19 +6,24 @@
 mod checkpoints;
 mod forward;
 mod linearise;
+mod probing;
 mod reverse;
 mod trace;
+mod unrolled;
 
 use fearless_simd::dispatch;
 
 use self::checkpoints::Checkpoints;
 use self::forward::{Tangents, WIDTH};
+pub(crate) use self::probing::Prober;
 use self::reverse::Adjoints;
 use self::trace::Trace;
 use super::Simulator;
 use super::machine::Machine;
 use crate::model::point_at;
 use crate::tape::Tape;
+
+const SHORT_TRACE_BYTES: usize = 16 << 20;
 
 /// Evaluates one simulator again and again for a search.
 ///
@@ -27,6 +32,8 @@ pub(crate) struct Differentiator<'s> {
     machine: Machine<'s, 1>,
     trace: Trace<'s>,
     most_steps: u64,
+    /// The last run's whole trace would have been small, so the next needs no checkpoints.
+    is_short: bool,
 }
 
 /// One value in the row of one step.
@@ -42,11 +49,12 @@ impl<'s> Differentiator<'s> {
             machine: Machine::new(&simulator.tape, simulator.clock, simulator.level),
             trace: Trace::default(),
             most_steps: simulator.limits.steps,
+            is_short: false,
         }
     }
 
     /// The probes must be in order. The run stops after the last.
-    pub fn values(&mut self, inputs: &[f64], probes: &[Probe]) -> Option<Vec<f64>> {
+    pub(super) fn values(&mut self, inputs: &[f64], probes: &[Probe]) -> Option<Vec<f64>> {
         let mut values = Vec::with_capacity(probes.len());
         self.machine.start(&[inputs]);
         for step in 0..=self.most_steps {
@@ -63,9 +71,9 @@ impl<'s> Differentiator<'s> {
         None
     }
 
-    /// For each probe in turn, its slopes along the inputs whose numbers are `along`.
+    /// For each of the inputs whose numbers are `along`, the slope of each probe.
     /// [`Self::values`] must be `Some` for these inputs.
-    pub fn slopes(&mut self, inputs: &[f64], probes: &[Probe], along: &[usize]) -> Vec<f64> {
+    pub(super) fn slopes(&mut self, inputs: &[f64], probes: &[Probe], along: &[usize]) -> Vec<f64> {
         let (tape, mut slopes) = (self.machine.tape, vec![0.0; probes.len() * along.len()]);
         for (pass, directions) in along.chunks(WIDTH).enumerate() {
             let mut tangents = Tangents::zeros(self.addresses());
@@ -74,14 +82,15 @@ impl<'s> Differentiator<'s> {
             }
             self.machine.start(&[inputs]);
             self.trace_setup();
-            let mut rows = probes.iter().zip(slopes.chunks_exact_mut(along.len())).peekable();
+            let mut rows = probes.iter().zip(0..).peekable();
             for step in 0..probes.last().map_or(0, |last| last.step + 1) {
                 self.trace_step(step);
                 dispatch!(self.machine.level, _ => tangents.follow(&self.trace, tape));
                 while let Some((probe, row)) = rows.next_if(|(probe, _)| probe.step == step) {
                     let tangent = &tangents.values[self.address(probe.column)];
-                    row[pass * WIDTH..][..directions.len()]
-                        .copy_from_slice(&tangent[..directions.len()]);
+                    for (direction, &slope) in (pass * WIDTH..along.len()).zip(tangent) {
+                        slopes[direction * probes.len() + row] = slope;
+                    }
                 }
                 self.trace.clear();
                 self.trace_carry();
@@ -132,14 +141,45 @@ impl<'s> Differentiator<'s> {
 
     /// The same, with its slope along each input.
     pub fn gradient(&mut self, inputs: &[f64]) -> Option<(f64, Vec<f64>)> {
+        let mut adjoints = Adjoints::zeros(self.addresses());
+        let value = match self.is_short.then(|| self.retrace_whole(inputs, &mut adjoints)).flatten()
+        {
+            Some(value) => value,
+            None => self.retrace_by_stretches(inputs, &mut adjoints)?,
+        };
+        Some((value, adjoints.values[self.first_input()..][..inputs.len()].to_vec()))
+    }
+
+    /// `None`, with the adjoints untouched, if the run fails or is not short after all.
+    fn retrace_whole(&mut self, inputs: &[f64], adjoints: &mut Adjoints) -> Option<f64> {
+        self.machine.start(&[inputs]);
+        self.trace_setup();
+        for step in 0..=self.most_steps {
+            let time = self.trace_step(step);
+            if self.has_ended(time) {
+                let value = self.first_output()?;
+                adjoints.values[self.address(0)] = 1.0;
+                dispatch!(self.machine.level, _ => adjoints.retrace(&self.trace));
+                return Some(value);
+            }
+            if self.has_failed() || self.trace.bytes() > SHORT_TRACE_BYTES {
+                break;
+            }
+            self.trace_carry();
+        }
+        None
+    }
+
+    fn retrace_by_stretches(&mut self, inputs: &[f64], adjoints: &mut Adjoints) -> Option<f64> {
         self.machine.start(&[inputs]);
         self.trace.clear();
         self.trace_step(0);
-        let mut checkpoints = Checkpoints::new(self.trace.bytes());
+        let step_bytes = self.trace.bytes();
+        let mut checkpoints = Checkpoints::new(step_bytes);
         self.machine.start(&[inputs]);
         let (last, value) = self.finish(|step, machine| checkpoints.offer(step, machine))?;
+        self.is_short = step_bytes.saturating_mul(last as usize) < SHORT_TRACE_BYTES / 2;
 
-        let mut adjoints = Adjoints::zeros(self.addresses());
         adjoints.values[self.address(0)] = 1.0;
         for checkpoint in checkpoints.kept.iter().rev() {
             let first = checkpoint.restore(&mut self.machine);
@@ -155,7 +195,7 @@ impl<'s> Differentiator<'s> {
             }
             dispatch!(self.machine.level, _ => adjoints.retrace(&self.trace));
         }
-        Some((value, adjoints.values[self.first_input()..][..inputs.len()].to_vec()))
+        Some(value)
     }
 
     /// Takes a started run to its last step, and gives that and the first output.
@@ -164,8 +204,7 @@ impl<'s> Differentiator<'s> {
             before_step(step, &mut self.machine);
             let time = self.machine.work_out(step);
             if self.has_ended(time) {
-                return Some((step, self.value_at(self.address(0))))
-                    .filter(|(_, own)| own.is_finite());
+                return Some((step, self.first_output()?));
             }
             if self.has_failed() {
                 break;
@@ -181,10 +220,10 @@ impl<'s> Differentiator<'s> {
         linearise::execute(&mut self.machine, &tape.setup, &mut self.trace);
     }
 
-    fn trace_step(&mut self, step: u64) {
-        let tape = self.machine.tape;
-        self.machine.set_clock(step);
+    fn trace_step(&mut self, step: u64) -> f64 {
+        let (tape, time) = (self.machine.tape, self.machine.set_clock(step));
         linearise::execute(&mut self.machine, &tape.step, &mut self.trace);
+        time
     }
 
     fn trace_carry(&mut self) {
@@ -195,6 +234,10 @@ impl<'s> Differentiator<'s> {
 
     fn has_ended(&self, time: f64) -> bool {
         self.machine.clock.has_reached(time, self.machine.get(self.machine.tape.length)[0])
+    }
+
+    fn first_output(&self) -> Option<f64> {
+        Some(self.value_at(self.address(0))).filter(|own| own.is_finite())
     }
 
     fn has_failed(&self) -> bool {

@@ -1,9 +1,11 @@
 //! Carries the weights of one result back along a trace, to all inputs at once.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::mem::take;
 
-use super::trace::{Line, Link, Trace, chain};
+use foldhash::HashMap;
+
+use super::trace::{Line, Link, Trace, accumulate, arity, chain};
 use crate::tape::Instruction;
 
 pub(super) struct Adjoints {
@@ -15,22 +17,24 @@ pub(super) struct Adjoints {
 
 impl Adjoints {
     pub fn zeros(addresses: usize) -> Self {
-        Self { values: vec![0.0; addresses], lines: HashMap::new() }
+        Self { values: vec![0.0; addresses], lines: HashMap::default() }
     }
 
     #[inline(always)]
     pub fn retrace(&mut self, trace: &Trace) {
-        let (mut slopes, mut sources) = (&trace.slopes[..], &trace.sources[..]);
+        let (mut slopes, mut sources) = (trace.slopes.all(), &trace.sources[..]);
         let values = &mut self.values[..];
         for link in trace.links.iter().rev() {
             match *link {
-                Link::Group { instructions, arity } => {
-                    let own = take_last(&mut slopes, arity * instructions.len());
-                    match arity {
-                        1 => group::<1>(values, instructions, own),
-                        2 => group::<2>(values, instructions, own),
-                        3 => group::<3>(values, instructions, own),
-                        _ => group::<4>(values, instructions, own),
+                Link::Groups(groups) => {
+                    for (opcode, instructions) in groups.iter().rev() {
+                        match arity(*opcode) {
+                            0 => {}
+                            1 => group::<1>(values, instructions, &mut slopes),
+                            2 => group::<2>(values, instructions, &mut slopes),
+                            3 => group::<3>(values, instructions, &mut slopes),
+                            _ => group::<4>(values, instructions, &mut slopes),
+                        }
                     }
                 }
                 Link::Block { target, sources, arity, len } => {
@@ -68,21 +72,23 @@ impl Adjoints {
 }
 
 #[inline(always)]
-fn group<const ARITY: usize>(values: &mut [f64], instructions: &[Instruction], slopes: &[f64]) {
-    for (instruction, slopes) in instructions.iter().zip(slopes.as_chunks::<ARITY>().0).rev() {
+fn group<const ARITY: usize>(
+    values: &mut [f64],
+    instructions: &[Instruction],
+    slopes: &mut &[f64],
+) {
+    let (slopes, _) = take_last(slopes, ARITY * instructions.len()).as_chunks::<ARITY>();
+    for (instruction, slopes) in instructions.iter().zip(slopes).rev() {
         let weight = take(&mut values[instruction.target as usize]);
-        if weight != 0.0 {
-            for (&source, &slope) in instruction.operands.iter().zip(slopes) {
-                values[source as usize] += chain(slope, weight);
+        for (&source, &slope) in instruction.operands.iter().zip(slopes) {
+            // This is `chain` with one test in place of two.
+            let mut change = slope * weight;
+            if change.is_nan() {
+                std::hint::cold_path();
+                change = chain(slope, weight);
             }
+            values[source as usize] += change;
         }
-    }
-}
-
-#[inline(always)]
-fn accumulate(totals: &mut [f64], slopes: &[f64], weights: &[f64]) {
-    for ((total, &slope), &weight) in totals.iter_mut().zip(slopes).zip(weights) {
-        *total += chain(slope, weight);
     }
 }
 

@@ -57,7 +57,7 @@ impl<'a> Resolver<'a> {
             return Err(Some(fault.at(expression.span, "it cannot be worked out")));
         }
         self.constant_depth += 1;
-        let value = self.evaluate_form(expression, place);
+        let value = limits::with_stack_room(|| self.evaluate_form(expression, place));
         self.constant_depth -= 1;
         value
     }
@@ -67,7 +67,9 @@ impl<'a> Resolver<'a> {
             Form::Number(value) => Ok(*value),
             Form::Bracket(inner) => self.evaluate(inner, place),
             Form::Negative(inner) => Ok(-self.evaluate(inner, place)?),
-            Form::Not(inner) => Ok(f64::from(self.evaluate(inner, place)? == 0.0)),
+            Form::Not(inner) => {
+                Ok(Operation::Equal.apply([self.evaluate(inner, place)?, 0.0, 0.0]))
+            }
             Form::Chain(first, rest) => {
                 rest.iter().try_fold(self.evaluate(first, place)?, |left, (operator, next)| {
                     let (operation, operands) =
@@ -103,11 +105,7 @@ impl<'a> Resolver<'a> {
             (Pure(operation), &[a, b]) => operation.apply([a, b, a]),
             (If, &[test, p, q]) | (Switch, &[q, p, test]) => Operation::Select.apply([test, p, q]),
             (_, &[p, q, r, s]) => {
-                if r >= s {
-                    p
-                } else {
-                    q
-                }
+                Operation::Select.apply([Operation::LessOrEqual.apply([s, r, s]), p, q])
             }
             _ => return Err(None),
         })

@@ -1,7 +1,8 @@
 //! Right sides: turns an expression into terms.
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use foldhash::HashMap;
 
 use super::declare::{Declaration, Source};
 use super::macros::Bound;
@@ -11,7 +12,7 @@ use crate::model::equation::{Equation, EquationId, Read, Reduction, Term, TermId
 use crate::model::operation::{Operation, mix_text};
 use crate::model::shape::{Affine, Shape};
 use crate::model::system::{Kind, Variable, VariableId, Visibility};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, limits};
 use crate::syntax::tree::{Expression, Form, Operator, Reference, Role, Suffix};
 
 /// The circumstances in which an expression was written.
@@ -60,7 +61,7 @@ impl<'r, 'a> Writer<'r, 'a> {
             terms: Vec::new(),
             guards: Vec::new(),
             window: None,
-            calls_so_far: HashMap::new(),
+            calls_so_far: HashMap::default(),
         }
     }
 
@@ -95,6 +96,10 @@ impl<'r, 'a> Writer<'r, 'a> {
 
     /// The term that this returns is always the last one written.
     pub fn expression(&mut self, expression: &'a Expression) -> TermId {
+        limits::with_stack_room(|| self.form(expression))
+    }
+
+    fn form(&mut self, expression: &'a Expression) -> TermId {
         match &expression.form {
             Form::Number(value) => self.number(*value),
             Form::Bracket(inner) => self.expression(inner),

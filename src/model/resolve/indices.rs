@@ -1,8 +1,9 @@
 //! `FOR` cards, and the subscripts that are written with their indices.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::scope::Scope;
 use super::{Attempt, Resolver};
@@ -31,7 +32,7 @@ pub(super) enum IndexName {
 impl<'a> Resolver<'a> {
     /// Adds the `FOR` cards of one layer or one macro call. They replace earlier ones.
     pub fn add_indices(&mut self, cards: impl Iterator<Item = &'a Card>, scope: &Rc<Scope>) {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         let definitions = cards.flat_map(|card| match &card.statement {
             Statement::Indices(definitions) => &definitions[..],
             _ => &[],

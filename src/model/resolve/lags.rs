@@ -4,7 +4,7 @@
 //! step before anyway. That also holds for what reaches it through a macro's argument, which is
 //! why `DELAY3(2*X.JK,D)` adds no step of lag.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::Resolver;
 use crate::model::equation::{EquationId, Term};
@@ -17,7 +17,7 @@ impl Resolver<'_> {
                 read.lagged &= self.system.variables[read.variable.0].kind == Kind::Rate;
             }
         }
-        let mut twins = HashMap::new();
+        let mut twins = HashMap::default();
         let levels = self.system.variables.iter().filter(|variable| variable.kind == Kind::Level);
         let mut unlagged: Vec<_> = levels.flat_map(|level| level.step.iter().copied()).collect();
         for temporary in self.lagging_temporaries() {
@@ -38,7 +38,7 @@ impl Resolver<'_> {
     /// The temporaries that look back, themselves or through others.
     fn lagging_temporaries(&self) -> Vec<VariableId> {
         let system = &self.system;
-        let mut readers: HashMap<_, Vec<_>> = HashMap::new();
+        let mut readers: HashMap<_, Vec<_>> = HashMap::default();
         let mut lagging = Vec::new();
         for temporary in
             system.variable_ids().filter(|&id| system[id].visibility == Visibility::Temporary)
@@ -49,7 +49,7 @@ impl Resolver<'_> {
                 lagging.extend(read.lagged.then_some(temporary));
             }
         }
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         let mut found = Vec::new();
         while let Some(temporary) = lagging.pop() {
             if seen.insert(temporary) {

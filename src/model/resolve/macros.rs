@@ -1,8 +1,9 @@
 //! Macro calls. Each gets its own variables, and its body is queued like any other cards.
 
-use std::collections::HashSet;
 use std::ops::Range;
 use std::rc::Rc;
+
+use foldhash::HashSet;
 
 use super::declare::{Declaration, Source};
 use super::expression::{Site, Writer};
@@ -44,7 +45,7 @@ pub(super) enum Bound<'a> {
 impl<'a> Resolver<'a> {
     /// Adds the macros of one layer. They replace earlier ones.
     pub fn add_macros(&mut self, cards: impl Iterator<Item = &'a Card>, is_builtin: bool) {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         for card in cards {
             let Statement::Macro(definition) = &card.statement else {
                 continue;
@@ -248,7 +249,7 @@ fn defines(definition: &Macro, name: &str) -> bool {
 
 fn faults_in_head(definition: &Macro) -> Vec<Diagnostic> {
     let name = &definition.name;
-    let mut seen = HashSet::from([&name.text]);
+    let mut seen = HashSet::from_iter([&name.text]);
     let repeated = definition.parameters.iter().filter(|parameter| !seen.insert(&parameter.text));
     let mut faults: Vec<_> = repeated
         .map(|again| {

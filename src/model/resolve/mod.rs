@@ -25,8 +25,10 @@ mod shifts;
 mod studies;
 mod tables;
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
 
 use self::declare::Declaration;
 use self::expression::{Site, Writer};

@@ -1,8 +1,9 @@
 //! `SHIFTL` and `SHIFTC`. The shifted array's own cards go to a hidden level, and the array
 //! becomes an auxiliary that reads that level in place or, when a shift is due, one element down.
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use foldhash::HashMap;
 
 use super::declare::{Declaration, Source};
 use super::expression::{Site, Writer};
@@ -40,7 +41,7 @@ impl<'a> Writer<'_, 'a> {
 
 impl Resolver<'_> {
     pub fn apply_shifts(&mut self) {
-        let mut hidden_levels = HashMap::new();
+        let mut hidden_levels = HashMap::default();
         for shift in std::mem::take(&mut self.shifts) {
             let applied = self.apply_shift(&shift, &mut hidden_levels);
             self.settle(applied, shift.site.scope.call);

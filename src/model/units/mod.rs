@@ -5,7 +5,9 @@
 
 mod unit;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
 
 use self::unit::Unit;
 use super::operation::{Operation, UnitRule};
@@ -57,7 +59,7 @@ impl System {
             }
         }
 
-        let (mut mismatches, mut seen) = (Vec::new(), HashSet::new());
+        let (mut mismatches, mut seen) = (Vec::new(), HashSet::default());
         for &equation in self
             .variables
             .iter()

@@ -80,7 +80,7 @@ fn details(solution: &Solution, fit: &Fit) -> Map<String, Value> {
     fields([
         ("mae_percent", json!(fit.mae_percent)),
         ("correlations", json!({ "names": names, "matrix": fit.uncertainty.correlations })),
-        ("measures", fit.measures.iter().map(|own| (&own.key, own.value)).collect()),
+        ("measures", solution.measures().iter().map(|own| (&own.key, own.value)).collect()),
         ("series", fit.series.iter().map(series).collect()),
     ])
 }

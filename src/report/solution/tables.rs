@@ -81,15 +81,13 @@ pub(in crate::report) struct Summary {
 impl Summary {
     pub fn of(all: &[Named]) -> Self {
         let figures = |Named { solution, .. }: &Named| {
-            let fit = solution.fit().into_iter();
             let mut figures = vec![("OBJECTIVE".to_owned(), solution.found.value)];
-            figures.extend(fit.clone().map(|fit| ("MAE_PERCENT".to_owned(), fit.mae_percent)));
+            figures.extend(solution.fit().map(|fit| ("MAE_PERCENT".to_owned(), fit.mae_percent)));
             figures.extend(
                 solution.parameters.labels().into_iter().zip(solution.values().iter().copied()),
             );
-            figures.extend(
-                fit.flat_map(|fit| &fit.measures).map(|own| (own.key.to_uppercase(), own.value)),
-            );
+            figures
+                .extend(solution.measures().iter().map(|own| (own.key.to_uppercase(), own.value)));
             figures
         };
         let all: Vec<_> = all.iter().map(figures).collect();

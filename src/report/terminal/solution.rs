@@ -20,7 +20,7 @@ pub(crate) fn describe_solution(solution: &Solution, starts: usize, screen: Scre
     parts.extend(drawn.filter_map(|own| array_chart(solution, own, screen)));
     if let Some(fit) = solution.fit() {
         parts.extend(correlations(solution, fit, screen));
-        parts.extend(measures(fit, screen));
+        parts.extend(measures(solution, screen));
         for series in &fit.series {
             parts.push(observations(solution, series, screen));
             parts.extend(fit_chart(&solution.system, series, fit.residual, screen));
@@ -157,10 +157,10 @@ fn correlations(solution: &Solution, fit: &Fit, screen: Screen) -> Option<String
     Some(grid(&[heading].into_iter().chain(rows).collect::<Vec<_>>(), "<>", screen))
 }
 
-fn measures(fit: &Fit, screen: Screen) -> Option<String> {
-    let rows = fit
-        .measures
-        .iter()
+fn measures(solution: &Solution, screen: Screen) -> Option<String> {
+    let rows = solution
+        .measures()
+        .into_iter()
         .map(|own| vec![own.key.to_uppercase(), figure(own.value, 5), screen.dim(&own.meaning)]);
     let rows: Vec<_> =
         [["measure", "value", ""].map(str::to_owned).to_vec()].into_iter().chain(rows).collect();

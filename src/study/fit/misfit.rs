@@ -3,7 +3,7 @@
 use std::f64::consts::LOG10_E;
 
 use super::observations::{Observation, Observed};
-use crate::engine::{Differentiator, Probe, Simulator};
+use crate::engine::{Probe, Prober, Simulator};
 use crate::model::Residual;
 use crate::study::search::{Objective, Squares};
 
@@ -11,13 +11,21 @@ use crate::study::search::{Objective, Squares};
 const SMALLEST: f64 = 1e-15;
 
 pub(super) struct Misfit<'m> {
-    differentiator: Differentiator<'m>,
+    prober: Prober<'m>,
     residual: Residual,
-    probes: Vec<Probe>,
-    /// Each with its shares, by their places among the probes.
-    rows: Vec<(&'m Observation, Vec<(usize, f64)>)>,
-    /// The inputs last tried and their fitted values, as slopes are mostly wanted at the same.
-    latest: Option<(Vec<f64>, Vec<f64>)>,
+    observations: Vec<&'m Observation>,
+    /// An observation's place, a probe's, and the share that this has in that.
+    shares: Vec<(usize, usize, f64)>,
+    /// The inputs last tried and what they gave, as slopes are mostly wanted at the same.
+    latest: (Vec<f64>, Option<Vec<Match>>),
+}
+
+/// How the model meets one observation.
+struct Match {
+    fitted: f64,
+    residual: f64,
+    /// That of the residual along the fitted value.
+    slope: f64,
 }
 
 impl<'m> Misfit<'m> {
@@ -36,73 +44,75 @@ impl<'m> Misfit<'m> {
             .collect();
         probes.sort_unstable();
         probes.dedup();
-        let row = |(column, own): (usize, &'m Observation)| {
+        let mut shares = Vec::new();
+        for (row, (column, own)) in observations().enumerate() {
             let place = |step| probes.partition_point(|&other| other < Probe { step, column });
-            (own, own.shares.iter().map(|&(step, share)| (place(step), share)).collect())
-        };
-        let rows = observations().map(row).collect();
+            shares.extend(own.shares.iter().map(|&(step, share)| (row, place(step), share)));
+        }
         Self {
-            differentiator: Differentiator::new(simulator),
+            prober: Prober::new(simulator, probes),
             residual,
-            probes,
-            rows,
-            latest: None,
+            observations: observations().map(|(_, own)| own).collect(),
+            shares,
+            latest: Default::default(),
         }
     }
 
     /// The numbers that the slopes of all probes take, for each input.
     pub fn height(&self) -> usize {
-        self.probes.len().max(self.rows.len())
+        self.prober.len().max(self.observations.len())
     }
 
     /// The model's counterpart of each observation.
     pub fn fitted(&mut self, inputs: &[f64]) -> Option<Vec<f64>> {
-        if self.latest.as_ref().is_none_or(|(known, _)| known != inputs) {
-            let values = self.differentiator.values(inputs, &self.probes)?;
-            let fitted = self.rows.iter().map(|(_, shares)| {
-                shares.iter().map(|&(probe, share)| share * values[probe]).sum()
+        Some(self.matches(inputs)?.iter().map(|own| own.fitted).collect())
+    }
+
+    fn matches(&mut self, inputs: &[f64]) -> Option<&[Match]> {
+        if self.latest.0 != inputs {
+            let matches = self.prober.values(inputs).map(|values| {
+                let mut fitted = vec![0.0; self.observations.len()];
+                self.shares
+                    .iter()
+                    .for_each(|&(row, probe, share)| fitted[row] += share * values[probe]);
+                let compare = |(own, fitted): (&&Observation, f64)| {
+                    let (residual, slope) = own.residual(self.residual, fitted);
+                    Match { fitted, residual, slope }
+                };
+                self.observations.iter().zip(fitted).map(compare).collect()
             });
-            self.latest = Some((inputs.to_vec(), fitted.collect()));
+            self.latest = (inputs.to_vec(), matches);
         }
-        self.latest.as_ref().map(|(_, fitted)| fitted.clone())
+        self.latest.1.as_deref()
     }
 }
 
 impl Objective for Misfit<'_> {
     fn value(&mut self, inputs: &[f64]) -> Option<f64> {
-        Some(self.residuals(inputs)?.iter().map(|own| own * own).sum())
-            .filter(|sum: &f64| sum.is_finite())
+        let squares = self.matches(inputs)?.iter().map(|own| own.residual * own.residual);
+        Some(squares.sum()).filter(|sum: &f64| sum.is_finite())
     }
 }
 
 impl Squares for Misfit<'_> {
     fn count(&self) -> usize {
-        self.rows.len()
+        self.observations.len()
     }
 
     fn residuals(&mut self, inputs: &[f64]) -> Option<Vec<f64>> {
-        let fitted = self.fitted(inputs)?;
-        let residuals = self
-            .rows
-            .iter()
-            .zip(fitted)
-            .map(|((own, _), fitted)| own.residual(self.residual, fitted).0);
-        residuals.map(|own| own.is_finite().then_some(own)).collect()
+        Some(self.matches(inputs)?.iter().map(|own| own.residual).collect())
     }
 
     fn jacobian(&mut self, inputs: &[f64], along: &[usize]) -> Option<Vec<f64>> {
-        let (fitted, width) = (self.fitted(inputs)?, along.len());
-        let slopes = self.differentiator.slopes(inputs, &self.probes, along);
-        let mut jacobian = vec![0.0; self.rows.len() * width];
-        for (((own, shares), fitted), row) in
-            self.rows.iter().zip(fitted).zip(jacobian.chunks_exact_mut(width))
+        let outer: Vec<_> = self.matches(inputs)?.iter().map(|own| own.slope).collect();
+        let slopes = self.prober.slopes(inputs, along);
+        let mut jacobian = vec![0.0; outer.len() * along.len()];
+        for (column, slopes) in
+            jacobian.chunks_exact_mut(outer.len()).zip(slopes.chunks_exact(self.prober.len()))
         {
-            let (_, outer) = own.residual(self.residual, fitted);
-            for &(probe, share) in shares {
-                row.iter_mut()
-                    .zip(&slopes[probe * width..])
-                    .for_each(|(total, slope)| *total += outer * share * slope);
-            }
+            self.shares
+                .iter()
+                .for_each(|&(row, probe, share)| column[row] += outer[row] * share * slopes[probe]);
         }
         Some(jacobian)
     }
@@ -123,7 +133,7 @@ impl Observation {
                 (gap / root, -(1.0 + gap / (2.0 * fitted)) / root)
             }
             Residual::Logarithmic => {
-                (libm::log10(self.value.max(SMALLEST)) - libm::log10(fitted), -LOG10_E / fitted)
+                (LOG10_E * libm::log(self.value.max(SMALLEST) / fitted), -LOG10_E / fitted)
             }
         };
         (residual * self.weight.sqrt(), slope * self.weight.sqrt())

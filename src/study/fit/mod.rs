@@ -45,7 +45,7 @@ pub(crate) struct Fit {
     /// Like the objective, it is taken before any rescaling.
     pub mae_percent: f64,
     pub series: Vec<FittedSeries>,
-    pub measures: Vec<Measure>,
+    limits: Limits,
 }
 
 pub(crate) fn fit(
@@ -62,8 +62,7 @@ pub(crate) fn fit(
     }
     let residual = options.residual.unwrap_or(system.plan.residual);
     let outputs: Vec<_> = series.iter().map(|own| own.selection.clone()).collect();
-    let simulator =
-        Simulator::new(Arc::clone(&parameters.system), &outputs, Sampling::EveryStep, limits)?;
+    let simulator = Simulator::for_search(&parameters.system, &outputs, limits)?;
     let objective = || Misfit::new(&simulator, &series, residual);
     let mut misfit = objective();
     check_size(&misfit, parameters.free().len(), limits)?;
@@ -100,9 +99,7 @@ pub(crate) fn fit(
     let system = parameters.settled(&values);
     let (series, warnings) = review::fitted_series(&system, series, residual, limits)?;
     found.warnings.extend(warnings);
-    let measures = review::measures(&system, &parameters, &series, limits);
-    let purpose =
-        Purpose::Fit(Fit { residual, values, uncertainty, mae_percent, series, measures });
+    let purpose = Purpose::Fit(Fit { residual, values, uncertainty, mae_percent, series, limits });
     Ok(Solution { parameters, found, system, purpose })
 }
 

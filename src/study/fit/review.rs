@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Fit;
 use super::measures::{self, Measure};
 use super::observations::Observed;
 use crate::engine::{Clock, Sampling};
@@ -80,34 +81,33 @@ pub(super) fn fitted_series(
     Ok((series.into_iter().zip(&outputs).map(complete).collect(), warnings))
 }
 
-/// Those of a schedule, and then the constants that are computed from the parameters.
-pub(super) fn measures(
-    system: &Arc<System>,
-    parameters: &Parameters,
-    series: &[FittedSeries],
-    limits: Limits,
-) -> Vec<Measure> {
-    let mut all = match series {
-        [FittedSeries { observed, fitted, .. }] if measures::is_schedule(system) => {
-            let ages = observed.steps().start..=observed.steps().end - 1;
-            measures::of_schedule(system, &observed.selection, &fitted.at_steps, ages, limits)
-        }
-        _ => Vec::new(),
-    };
-    let is_parameter =
-        |id: &VariableId| parameters.list.iter().any(|own| own.mentioned.selection.variable == *id);
-    let is_derived = |&id: &VariableId| {
-        let is_number = system.is_output(id)
-            && system[id].kind == Kind::Constant
-            && system[id].shape.is_scalar();
-        is_number && system.makeup(id).inputs.iter().any(is_parameter)
-    };
-    let derived: Vec<_> =
-        system.variable_ids().filter(is_derived).map(|id| system.whole(id)).collect();
-    let values = starting_values(system, &derived, limits).unwrap_or_default();
-    all.extend(derived.iter().zip(values).map(|(own, value)| {
-        let variable = &system[own.variable];
-        Measure { key: variable.name.clone(), meaning: variable.description.clone(), value }
-    }));
-    all
+impl Fit {
+    /// Those of a schedule, and then the constants that are computed from the parameters.
+    pub fn measures(&self, system: &Arc<System>, parameters: &Parameters) -> Vec<Measure> {
+        let (series, limits) = (&self.series[..], self.limits);
+        let mut all = match series {
+            [FittedSeries { observed, fitted, .. }] if measures::is_schedule(system) => {
+                let ages = observed.steps().start..=observed.steps().end - 1;
+                measures::of_schedule(system, &observed.selection, &fitted.at_steps, ages, limits)
+            }
+            _ => Vec::new(),
+        };
+        let is_parameter = |id: &VariableId| {
+            parameters.list.iter().any(|own| own.mentioned.selection.variable == *id)
+        };
+        let is_derived = |&id: &VariableId| {
+            let is_number = system.is_output(id)
+                && system[id].kind == Kind::Constant
+                && system[id].shape.is_scalar();
+            is_number && system.makeup(id).inputs.iter().any(is_parameter)
+        };
+        let derived: Vec<_> =
+            system.variable_ids().filter(is_derived).map(|id| system.whole(id)).collect();
+        let values = starting_values(system, &derived, limits).unwrap_or_default();
+        all.extend(derived.iter().zip(values).map(|(own, value)| {
+            let variable = &system[own.variable];
+            Measure { key: variable.name.clone(), meaning: variable.description.clone(), value }
+        }));
+        all
+    }
 }

@@ -32,7 +32,7 @@ impl Uncertainty {
             (!inside.is_empty()).then(|| misfit.jacobian(&found.inputs, &inside)).flatten();
         let Some(slopes) = slopes else { return uncertainty };
 
-        let mut jacobian = DMatrix::from_row_slice(misfit.count(), inside.len(), &slopes);
+        let mut jacobian = DMatrix::from_vec(misfit.count(), inside.len(), slopes);
         let mut lengths = Vec::new();
         for mut column in jacobian.column_iter_mut() {
             let length = column.norm();

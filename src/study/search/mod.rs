@@ -1,14 +1,18 @@
 //! Looks for the inputs, within their bounds, that make an objective least.
 
 mod parameters;
+mod quadratic;
+mod scaled;
 mod solvers;
 mod trial;
+mod trust_region;
 
 use rayon::prelude::*;
 
 pub(crate) use self::parameters::{Parameter, Parameters};
-pub(crate) use self::solvers::{least_squares, quasi_newton};
+pub(crate) use self::solvers::quasi_newton;
 use self::trial::{Descent, Trial};
+pub(crate) use self::trust_region::least_squares;
 use crate::source::Diagnostic;
 use crate::source::wording::count;
 
@@ -31,7 +35,7 @@ pub(crate) trait Squares: Objective {
 
     fn residuals(&mut self, inputs: &[f64]) -> Option<Vec<f64>>;
 
-    /// For each residual in turn, its slopes along the inputs whose numbers are `along`.
+    /// For each of the inputs whose numbers are `along`, the slope of each residual.
     fn jacobian(&mut self, inputs: &[f64], along: &[usize]) -> Option<Vec<f64>>;
 }
 

@@ -78,8 +78,7 @@ impl Parameters {
 
     /// The run with these values in place of its inputs.
     pub fn settled(&self, inputs: &[f64]) -> Arc<System> {
-        let values = self.list.iter().map(|own| (&own.mentioned, &inputs[own.inputs.clone()]));
-        Arc::new(self.system.with_values(values))
+        Arc::new(self.system.with_values(inputs))
     }
 
     /// For each input, the size of a large change. A parameter's elements share theirs.

@@ -82,8 +82,8 @@ impl<'t, O: Objective> Trial<'t, O> {
         }
     }
 
-    pub(super) fn note_slope(&self, input: usize, slope: f64) {
-        self.log.borrow_mut().has_slope[input] |= slope != 0.0;
+    pub(super) fn note_slope(&self, input: usize) {
+        self.log.borrow_mut().has_slope[input] = true;
     }
 
     /// Calls `step` until it gives false, or `patience` calls in a row have gained nothing.
