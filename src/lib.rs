@@ -37,8 +37,8 @@ mod api;
 mod cli;
 
 pub use api::{
-    CompiledRun, CompiledSweep, Data, Ensemble, Error, Location, Message, Model, Results, Run,
-    Search, Solution, Sweep,
+    CompiledRun, CompiledSweep, Data, Ensemble, Error, Gradient, Location, Message, Model, Results,
+    Run, Search, Solution, Sweep, Variable,
 };
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -1,13 +1,12 @@
 //! Loading a model and choosing among its runs.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::{Error, Message, Run};
 use crate::model::Deck;
-use crate::source::{Diagnostic, FileId, Origin, SourceFile, library};
+use crate::source::{Diagnostic, FileId, Finder, Origin, SourceFile, library, parcel};
 use crate::study::structure;
 use crate::syntax::format;
 
@@ -40,6 +39,23 @@ impl Model {
     /// ```
     pub fn parse(text: &str) -> Self {
         Self::new(SourceFile::new(Origin::Unsaved("model".to_owned()), text))
+    }
+
+    /// The model with its includes and data files as one text, for another process or machine.
+    pub fn pack(&self) -> String {
+        self.deck.files();
+        parcel::pack(&self.deck.sources)
+    }
+
+    /// Reads what [`Model::pack`] gave. The files in it are not looked for again.
+    ///
+    /// # Errors
+    /// If the text is something else, or is from a later release.
+    pub fn unpack(packed: &str) -> Result<Self, Error> {
+        let fault =
+            || Diagnostic::error("This is no model that this release of dynsim can unpack.");
+        let (source, finder) = parcel::unpack(packed).ok_or_else(|| Error::plain(fault()))?;
+        Ok(Self::with_finder(source, finder))
     }
 
     /// The names of the library's models, and of the parts that models can include.
@@ -127,7 +143,11 @@ impl Model {
     }
 
     pub(crate) fn new(source: SourceFile) -> Self {
-        Self { deck: Arc::new(Deck::new(source, HashMap::new())) }
+        Self::with_finder(source, Finder::default())
+    }
+
+    pub(crate) fn with_finder(source: SourceFile, finder: Finder) -> Self {
+        Self { deck: Arc::new(Deck::new(source, finder)) }
     }
 }
 

@@ -39,6 +39,11 @@ impl Results {
         Some(self.recording.row(row)[self.columns.position(name)?])
     }
 
+    /// All values, one row after another, without a copy.
+    pub fn into_values(self) -> Vec<f64> {
+        self.recording.values
+    }
+
     /// What looked wrong in the model or during the run, without stopping it.
     pub fn warnings(&self) -> &[Message] {
         &self.warnings

@@ -24,11 +24,28 @@ pub struct Search {
     pub(crate) options: FitOptions,
 }
 
-impl Search {
-    pub(super) fn new(run: Run) -> Self {
-        Self { run, settings: Settings::default(), options: FitOptions::default() }
-    }
+/// A final value, and how it changes with each parameter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Gradient {
+    /// The variable's value at the end of the run.
+    pub value: f64,
+    /// The parameters, with elements as in `U(3)`.
+    pub names: Vec<String>,
+    /// One for each name.
+    pub slopes: Vec<f64>,
+    /// What looked wrong in the model.
+    pub warnings: Vec<Message>,
+}
 
+impl Run {
+    /// Begins a fit or an optimisation.
+    pub fn search(self) -> Search {
+        Search { run: self, settings: Settings::default(), options: FitOptions::default() }
+    }
+}
+
+impl Search {
     /// Frees constants, tables, arrays or initial values, written as on a `FREE` card: `A(0,1),B`.
     /// The calls together replace the run's own list, and a name without bounds keeps those it had.
     pub fn free(self, parameters: &str) -> Self {
@@ -127,6 +144,19 @@ impl Search {
     /// As for [`Search::fit`].
     pub fn optimize(&self) -> Result<Solution, Error> {
         self.optimize_watched(&|_| {})
+    }
+
+    /// The final value of what is to be minimised or maximised, and its exact slope along each
+    /// free parameter, as the run stands.
+    ///
+    /// # Errors
+    /// If the run or the set-up has a fault.
+    pub fn gradient(&self) -> Result<Gradient, Error> {
+        let (system, warnings) = self.run.build()?;
+        let found = study::gradient(&system, self.run.request.limits);
+        let (value, slopes) = found.map_err(|fault| Error::new(fault, &system.sources))?;
+        let (names, slopes) = slopes.into_iter().unzip();
+        Ok(Gradient { value, names, slopes, warnings })
     }
 
     pub(crate) fn fit_watched(&self, data: &Data, watcher: Watcher) -> Result<Solution, Error> {

@@ -45,11 +45,14 @@ pub struct Ensemble {
     messages: Vec<Message>,
 }
 
-impl Sweep {
-    pub(super) fn new(run: Run) -> Self {
-        Self { run, samples: None, design: Design::Random, rows: None }
+impl Run {
+    /// Begins an ensemble.
+    pub fn sweep(self) -> Sweep {
+        Sweep { run: self, samples: None, design: Design::Random, rows: None }
     }
+}
 
+impl Sweep {
     /// Varies a parameter, written as on a `VARY` card. The calls together replace the run's own cards.
     pub fn vary(mut self, parameter: &str) -> Self {
         self.run.request.varied.push(parameter.to_owned());
@@ -114,6 +117,21 @@ impl CompiledSweep {
         self.inner.members.count
     }
 
+    /// The columns of its [`Ensemble`].
+    pub fn names(&self) -> Vec<String> {
+        self.inner.names()
+    }
+
+    /// About how many rows a member gives, to plan memory or parts by.
+    pub fn rows_per_member(&self) -> usize {
+        self.inner.expected_rows
+    }
+
+    /// What looked wrong in the model. Each [`Ensemble`] has these first among its messages.
+    pub fn warnings(&self) -> &[Message] {
+        &self.warnings
+    }
+
     /// The default is one for each core. It changes no result.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
@@ -141,9 +159,15 @@ impl CompiledSweep {
                 (0..member.recording.times.len()).for_each(|row| values.extend(member.row(row)));
                 troubles.add(member, sweep);
             }
-            proceed()
+            if sweep.simulator.system.interrupt.is_raised() {
+                return ControlFlow::Break(None);
+            }
+            proceed().map_break(Some)
         };
-        sweep.run(members.start.min(end)..end, self.threads, |members| members, keep)?;
+        let ending = sweep.run(members.start.min(end)..end, self.threads, |own| own, keep);
+        if let ControlFlow::Break(Some(stop)) = ending {
+            return ControlFlow::Break(stop);
+        }
         ControlFlow::Continue(Ensemble {
             names: sweep.names(),
             values,
@@ -152,9 +176,10 @@ impl CompiledSweep {
     }
 
     pub(crate) fn messages(&self, troubles: &Troubles) -> Vec<Message> {
+        let system = &self.inner.columns.system;
         [
             self.warnings.clone(),
-            Message::all(troubles.findings(), &self.inner.columns.system.sources),
+            Message::all(troubles.findings().chain(system.interrupt.fault()), &system.sources),
         ]
         .concat()
     }

@@ -60,12 +60,10 @@ impl WatchFlag {
 fn files_read_by(named: &[PathBuf]) -> BTreeSet<PathBuf> {
     let mut files: BTreeSet<_> = named.iter().cloned().collect();
     for model in named.iter().filter_map(|path| Model::load(path).ok()) {
-        for sources in model.runs().map(|run| run.sources()) {
-            files.extend(sources.files().filter_map(|file| match &file.origin {
-                Origin::Disk(path) => Some(path.clone()),
-                _ => None,
-            }));
-        }
+        files.extend(model.deck.files().into_iter().filter_map(|origin| match origin {
+            Origin::Disk(path) => Some(path),
+            _ => None,
+        }));
     }
     files
 }

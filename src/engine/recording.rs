@@ -23,7 +23,10 @@ pub(crate) struct Columns {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Recording {
     pub times: Vec<f64>,
-    values: Vec<f64>,
+    /// One row after another.
+    pub values: Vec<f64>,
+    /// The most values that it keeps.
+    limit: u64,
     /// A row was turned away because of the limit.
     is_cut: bool,
 }
@@ -77,20 +80,25 @@ impl Columns {
 }
 
 impl Recording {
-    pub(super) fn with_room(rows: usize, width: usize) -> Self {
+    pub fn with_room(rows: usize, width: usize, limit: u64) -> Self {
         // Past this, growing costs little beside the run, and the limit may yet refuse it.
         let rows = rows.min((1 << 20) / width.max(1));
         Self {
             times: Vec::with_capacity(rows),
             values: Vec::with_capacity(rows * width),
+            limit,
             is_cut: false,
         }
     }
 
-    /// Breaks, and keeps nothing more, once there would be more than `limit` values.
+    pub(super) fn refused(limit: u64) -> Self {
+        Self { limit, is_cut: true, ..Self::default() }
+    }
+
+    /// Breaks, and keeps nothing more, once there would be too many values.
     #[inline]
-    pub fn push(&mut self, time: f64, values: &[f64], limit: u64) -> ControlFlow<()> {
-        self.is_cut |= (self.values.len() + values.len()) as u64 > limit;
+    pub fn push(&mut self, time: f64, values: &[f64]) -> ControlFlow<()> {
+        self.is_cut |= (self.values.len() + values.len()) as u64 > self.limit;
         if self.is_cut {
             return ControlFlow::Break(());
         }
@@ -104,11 +112,14 @@ impl Recording {
 
     pub fn fault(&self) -> Option<Diagnostic> {
         self.is_cut.then(|| {
-            Diagnostic::error("The results are too large to keep within the limit on elements.")
-                .hint(
-                    "Ask for fewer variables or times, write CSV, which is not kept in memory, \
+            Diagnostic::error(format!(
+                "The results have more values than the limit of {} that can be kept.",
+                self.limit
+            ))
+            .hint(
+                "Ask for fewer variables or times, write CSV, which is not kept in memory, \
                  or raise the limit with --max-elements.",
-                )
+            )
         })
     }
 

@@ -15,7 +15,7 @@ use super::warnings;
 use crate::model::{Kind, Selection, System};
 use crate::source::wording::number;
 use crate::source::{Diagnostic, limits::Limits};
-use crate::tape::{self, Register, Tape, Usage};
+use crate::tape::{self, History, Register, Tape, Usage};
 
 /// Runs in a batch. Wider registers would push World3 out of the fastest cache.
 pub(crate) const BATCH_LANES: usize = 16;
@@ -109,23 +109,44 @@ impl Simulator {
         self.tape.number(self.tape.length)
     }
 
-    /// The rows of one run, or a guess where that is not known beforehand.
-    pub fn expected_rows(&self) -> usize {
-        let steps = self.length().map_or(1000.0, |length| self.clock.nearest_step(length));
-        let steps_between = |period: f64| (period / self.clock.dt).max(1.0);
+    /// About how many rows a run gives if it ends at this time.
+    pub fn rows_until(&self, end: f64) -> usize {
+        let steps = self.clock.nearest_step(end);
+        let at_period = |period: f64| (steps / (period / self.clock.dt).max(1.0)) as usize;
         match &self.sampling {
-            Sampling::EveryStep => steps as usize + 1,
-            Sampling::Period(period) => (steps / steps_between(*period)) as usize + 1,
+            Sampling::EveryStep => at_period(0.0).saturating_add(1),
+            Sampling::Period(period) => at_period(*period).saturating_add(1),
             Sampling::Saved => {
-                (steps / self.fixed_output(self.row_width).map_or(1.0, steps_between)) as usize + 1
+                at_period(self.fixed_output(self.row_width).unwrap_or(0.0)).saturating_add(1)
             }
             Sampling::Times(times) | Sampling::Near(times) => times.len(),
             Sampling::Final => 1,
         }
     }
 
+    /// The values that a whole run is sure to give, as far as can be told beforehand.
+    pub fn least_values(&self) -> u64 {
+        let is_irregular = matches!(self.sampling, Sampling::Near(_) | Sampling::Times(_))
+            || (matches!(self.sampling, Sampling::Saved)
+                && self.fixed_output(self.row_width).is_none());
+        let end = self.length().filter(|own| own.is_finite() && !is_irregular);
+        let rows = end.map_or(0, |end| self.rows_until(end).saturating_sub(1));
+        rows.saturating_mul(self.row_width) as u64
+    }
+
+    /// It takes no row at all if the results are sure to pass the limit.
     pub fn empty_recording(&self) -> Recording {
-        Recording::with_room(self.expected_rows(), self.row_width)
+        if self.least_values() > self.limits.elements {
+            return Recording::refused(self.limits.elements);
+        }
+        let rows = self.length().map_or(0, |end| self.rows_until(end));
+        Recording::with_room(rows, self.row_width, self.limits.elements)
+    }
+
+    /// The fault of a run that reaches the limit on steps before its end.
+    pub fn endless(&self) -> Diagnostic {
+        let time = number(self.clock.time(self.limits.steps));
+        self.too_many_steps(format!("LENGTH is still not reached at time {time}"))
     }
 
     /// Where runs may end at different times, one that misses an output time is no fault.
@@ -221,8 +242,10 @@ impl Simulator {
                         .is_continue()
             };
             let alarms = &machine.memory.notes.alarms;
-            let may_stop =
-                step >= self.limits.steps || (0..LANES).any(|lane| alarms[lane] | has_ended(lane));
+            let is_interrupted = self.system.interrupt.is_raised();
+            let may_stop = is_interrupted
+                || step >= self.limits.steps
+                || (0..LANES).any(|lane| alarms[lane] | has_ended(lane));
             if !may_stop && !is_due {
                 continue;
             }
@@ -241,10 +264,8 @@ impl Simulator {
                     _ if has_ended(lane) => {
                         sampler.missed().map(|wanted| outside_run(wanted, "ends", time))
                     }
-                    _ if step >= self.limits.steps => Some(self.too_many_steps(format!(
-                        "LENGTH is still not reached at time {}",
-                        number(time)
-                    ))),
+                    _ if is_interrupted => self.system.interrupt.fault(),
+                    _ if step >= self.limits.steps => Some(self.endless()),
                     _ => return true,
                 };
                 let sightings = machine.memory.notes.sightings.iter().skip(lane).step_by(LANES);
@@ -271,6 +292,17 @@ impl Simulator {
         let steps = self.clock.nearest_step(length);
         if steps > self.limits.steps as f64 {
             return Err(self.too_many_steps(format!("The run would take {} steps", number(steps))));
+        }
+        let remembered = |own: &History| own.elements as f64 * own.known_depth.min(steps);
+        let remembered: f64 = self.tape.histories.iter().map(remembered).sum();
+        if remembered > self.limits.elements as f64 {
+            let (values, limit) = (number(remembered), self.limits.elements);
+            let fault = Diagnostic::error(format!(
+                "The pipeline delays would hold {values} values, which is past the limit of {limit}."
+            ));
+            return Err(self
+                .at_length(fault)
+                .hint("Choose a larger DT, or raise the limit with --max-elements."));
         }
         if steps < 0.0 {
             let (length, start) = (number(length), number(self.system.start_time));

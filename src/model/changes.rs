@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::runs::Recipe;
 use super::system::Method;
-use crate::source::limits::Limits;
+use crate::source::limits::{Interrupt, Limits};
 use crate::source::{Origin, SourceFile, Sources, Span};
 use crate::syntax::tree::{
     Card, Definition, Expression, Form, Lifetime, OutputKind, Role, Statement, StudyKind, Value,
@@ -24,6 +24,7 @@ pub(crate) struct Request {
     pub method: Option<Method>,
     pub seed: Option<u64>,
     pub limits: Limits,
+    pub interrupt: Interrupt,
 }
 
 #[derive(Clone, Debug)]

@@ -1,17 +1,16 @@
 //! A model's cards, with its includes read in and its runs marked out.
 
-use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::collections::HashSet;
 
 use super::changes::Request;
 use super::runs::{Runs, Sequel, defines_dt};
 use super::system::System;
 use super::{changes, order, resolve};
 use crate::source::{
-    Diagnostic, Diagnostics, FileId, Origin, SourceFile, Sources, Span, library, limits,
+    Diagnostic, Diagnostics, FileId, Finder, Origin, SourceFile, Sources, Span, library, limits,
 };
-use crate::syntax::parse_file;
 use crate::syntax::tree::{Card, Statement};
+use crate::syntax::{QUOTATION_MARKS, parse_file};
 use crate::xmile::{self, Translation};
 
 #[derive(Debug)]
@@ -31,9 +30,8 @@ pub(crate) struct Built {
 
 impl Deck {
     /// Never fails: a fault stays with its card until a run that uses the card is built.
-    /// `unsaved` has an editor's text for files that are included, by their [`Origin::identity`].
-    pub fn new(main: SourceFile, unsaved: HashMap<Origin, Arc<str>>) -> Self {
-        let mut loader = Loader { unsaved, ..Loader::default() };
+    pub fn new(main: SourceFile, finder: Finder) -> Self {
+        let mut loader = Loader { sources: Sources::new(finder), ..Loader::default() };
         let main = loader.add(main);
         let prelude =
             SourceFile::new(Origin::Library(library::PRELUDE), library::text(library::PRELUDE));
@@ -65,6 +63,16 @@ impl Deck {
         self.runs.sequel(run, label, changes, &self.cards)
     }
 
+    /// Every file that any of the runs reads, even a run with a fault.
+    pub fn files(&self) -> HashSet<Origin> {
+        // A data file is named in quotation marks, and is found only as its run is built.
+        if self.sources.files().any(|file| file.text.contains(QUOTATION_MARKS)) {
+            (0..self.runs.labels().len()).for_each(|run| _ = self.build(run, &Request::default()));
+        }
+        let named = self.sources.finder.links().into_iter().map(|(_, target)| target);
+        named.chain([self.sources[FileId::FIRST].origin.clone()]).collect()
+    }
+
     /// Builds the run at this position, and finds all its faults.
     pub fn build(&self, run: usize, request: &Request) -> Built {
         limits::with_stack_room(|| self.build_here(run, request))
@@ -91,7 +99,6 @@ struct Loader {
     /// The files read since the last `RUN` card. Including one again adds nothing.
     included: HashSet<Origin>,
     bytes: u64,
-    unsaved: HashMap<Origin, Arc<str>>,
 }
 
 impl Loader {
@@ -141,7 +148,8 @@ impl Loader {
 
     fn include(&mut self, path: &str, span: Span) -> Result<(), Diagnostic> {
         let fault = |message: String| Diagnostic::error(message).at(span, "included here");
-        let Some(origin) = self.sources[span.file].origin.neighbour(path, "dyn") else {
+        let Some(origin) = self.sources.finder.find(&self.sources[span.file].origin, path, "dyn")
+        else {
             let message = format!("There is no file \"{path}\" beside this one or in the library.");
             let hints = library::find(path).err().map(|missing| missing.hints).unwrap_or_default();
             return Err(Diagnostic { hints, ..fault(message) });
@@ -161,11 +169,8 @@ impl Loader {
                 "The includes add up to more than the limit of {limit} MB."
             )));
         }
-        if self.included.insert(identity.clone()) {
-            let mut source = match self.unsaved.get(&identity) {
-                Some(text) => SourceFile::new(origin, text),
-                None => SourceFile::open(origin).map_err(fault)?,
-            };
+        if self.included.insert(identity) {
+            let mut source = self.sources.finder.open(origin).map_err(fault)?;
             source.included_at = Some(span);
             self.add(source);
         }

@@ -8,6 +8,7 @@ use super::equation::{Equation, EquationId, Term};
 use super::order::Task;
 use super::plan::Plan;
 use super::shape::{Extent, Shape, points, volume};
+use crate::source::limits::Interrupt;
 use crate::source::{Diagnostic, Sources, Span, wording};
 use crate::syntax::tree::Operator;
 
@@ -39,6 +40,7 @@ pub(crate) struct System {
     pub sentinels: Vec<VariableId>,
     /// The variables that the caller asked for, if it named any.
     pub requested: Option<Vec<Selection>>,
+    pub interrupt: Interrupt,
 }
 
 /// How levels are advanced from one step to the next.

@@ -1,5 +1,10 @@
 //! The sizes past which input is refused, so that nothing overflows the stack or runs for ever.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::diagnostic::Diagnostic;
+
 /// Bytes in one model or data file.
 pub(crate) const FILE_BYTES: u64 = 256 << 20;
 /// Brackets, signs and powers inside one another.
@@ -50,5 +55,20 @@ impl Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self::DEFAULT
+    }
+}
+
+/// The caller's way to end work early.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Interrupt(pub Option<Arc<AtomicBool>>);
+
+impl Interrupt {
+    #[inline]
+    pub fn is_raised(&self) -> bool {
+        self.0.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    pub fn fault(&self) -> Option<Diagnostic> {
+        self.is_raised().then(|| Diagnostic::error("The work was interrupted."))
     }
 }

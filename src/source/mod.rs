@@ -3,15 +3,24 @@
 mod data;
 mod decode;
 mod diagnostic;
-mod files;
+mod file;
+mod finder;
 pub(crate) mod library;
 pub(crate) mod limits;
 mod numerals;
+mod origin;
+pub(crate) mod parcel;
 mod render;
 pub(crate) mod rounding;
+mod sources;
+mod span;
 pub(crate) mod wording;
 
 pub(crate) use data::{DataTable, as_name};
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity};
-pub(crate) use files::{FileId, Origin, SourceFile, Sources, Span};
+pub(crate) use file::SourceFile;
+pub(crate) use finder::Finder;
+pub(crate) use origin::Origin;
 pub(crate) use render::render;
+pub(crate) use sources::Sources;
+pub(crate) use span::{FileId, Span};

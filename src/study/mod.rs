@@ -21,7 +21,7 @@ pub(crate) use comparison::{Comparison, Difference, Move, Tolerance};
 pub(crate) use fit::{
     Fit, FitOptions, FittedSeries, Matching, TimeRange, fit, is_schedule, observe,
 };
-pub(crate) use optimum::optimize;
+pub(crate) use optimum::{gradient, optimize};
 pub(crate) use recording::{record, starting_values};
 pub(crate) use results_file::read_results;
 pub(crate) use search::{Parameter, Settings, Watcher};

@@ -6,7 +6,7 @@ use super::recording::{record, starting_values};
 use super::search::{Objective, Parameters, Search, Settings, Sloped, Watcher, quasi_newton};
 use super::solution::{Purpose, Solution, at_the_start};
 use crate::engine::{Differentiator, Sampling, Simulator};
-use crate::model::{Kind, System};
+use crate::model::{Goal, Kind, System};
 use crate::source::Diagnostic;
 use crate::source::limits::Limits;
 
@@ -16,10 +16,7 @@ pub(crate) fn optimize(
     limits: Limits,
     watcher: Watcher,
 ) -> Result<Solution, Diagnostic> {
-    let goal = system.plan.goal.clone().ok_or_else(|| {
-        Diagnostic::error("There is nothing to minimise or maximise.")
-            .hint("Name a variable with --minimize or --maximize, or on a card of that name.")
-    })?;
+    let goal = goal_of(system)?;
     let (parameters, outputs) =
         (Parameters::new(system, &[], limits)?, [goal.target.selection.clone()]);
     let simulator = Simulator::for_search(&parameters.system, &outputs, limits)?;
@@ -42,6 +39,30 @@ pub(crate) fn optimize(
     found.warnings.extend(warnings);
     let before = Differentiator::new(&simulator).final_value(&parameters.start);
     Ok(Solution { parameters, found, system, purpose: Purpose::Optimum(goal, before) })
+}
+
+/// The goal's value at the start of a search, and its slope along each free parameter by name.
+pub(crate) fn gradient(
+    system: &Arc<System>,
+    limits: Limits,
+) -> Result<(f64, Vec<(String, f64)>), Diagnostic> {
+    let outputs = [goal_of(system)?.target.selection];
+    let parameters = Parameters::new(system, &[], limits)?;
+    let simulator = Simulator::for_search(&parameters.system, &outputs, limits)?;
+    let Some((value, slopes)) = Differentiator::new(&simulator).gradient(&parameters.start) else {
+        record(system, &outputs, Sampling::Final, limits)?;
+        return Err(Diagnostic::error("The objective is not a number."));
+    };
+    let labels = parameters.labels();
+    let named = |input: usize| (labels[input].clone(), slopes[input]);
+    Ok((value, parameters.free().into_iter().map(named).collect()))
+}
+
+fn goal_of(system: &System) -> Result<Goal, Diagnostic> {
+    system.plan.goal.clone().ok_or_else(|| {
+        Diagnostic::error("There is nothing to minimise or maximise.")
+            .hint("Name a variable with --minimize or --maximize, or on a card of that name.")
+    })
 }
 
 struct FinalValue<'s> {

@@ -17,8 +17,7 @@ pub(crate) fn record(
 ) -> Result<(Recording, Vec<Diagnostic>), Diagnostic> {
     let simulator = Simulator::new(Arc::clone(system), outputs, sampling, limits)?;
     let mut recording = simulator.empty_recording();
-    let outcome =
-        simulator.run(&[], &mut |_, time, row: &[f64]| recording.push(time, row, limits.elements));
+    let outcome = simulator.run(&[], &mut |_, time, row: &[f64]| recording.push(time, row));
     let findings: Vec<_> =
         simulator.warnings.into_iter().chain(outcome).chain(recording.fault()).collect();
     match findings.iter().find(|own| own.is_error()) {

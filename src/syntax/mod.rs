@@ -13,7 +13,7 @@ pub(crate) use boundary::reads_as_code;
 pub(crate) use cards::CardType;
 pub(crate) use faults::letter_o_for_zero;
 pub(crate) use parse::{parse_file, parse_statement};
-pub(crate) use tokens::is_letter;
+pub(crate) use tokens::{QUOTATION_MARKS, is_letter};
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unreachable_pub)]

@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use logos::Logos;
 
+/// Any of them opens a text, and any closes it.
+pub(crate) const QUOTATION_MARKS: [char; 4] = ['"', '“', '”', '„'];
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[ \t\n]+")]
 pub(crate) enum Token<'a> {

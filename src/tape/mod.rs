@@ -22,8 +22,8 @@ mod terms;
 pub(crate) use block::Block;
 pub(crate) use lower::Phase;
 pub(crate) use program::{
-    Action, Elements, Instruction, Nest, Opcode, Place, Reading, Register, ShortTable, Sweep,
-    SweepStep, Table, Tape,
+    Action, Elements, History, Instruction, Nest, Opcode, Place, Reading, Register, ShortTable,
+    Sweep, SweepStep, Table, Tape,
 };
 
 use crate::model::{Selection, System};

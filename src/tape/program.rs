@@ -133,6 +133,8 @@ pub(crate) struct History {
     pub elements: usize,
     /// The steps to look back never change, so older values can be forgotten.
     pub is_bounded: bool,
+    /// The steps that it is sure to hold in a long run, as far as can be told beforehand.
+    pub known_depth: f64,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -51,7 +51,13 @@ impl Lowering<'_> {
             Term::Past { value, steps } => {
                 let shape = &self.system[equation.variable].shape;
                 let is_bounded = !self.graph.traits(values[*steps]).varies;
-                self.tape.histories.push(History { elements: shape.len(), is_bounded });
+                let fixed_depth = self.graph.as_number(values[*steps]).unwrap_or(0.0);
+                let known_depth = if is_bounded { fixed_depth } else { f64::INFINITY };
+                self.tape.histories.push(History {
+                    elements: shape.len(),
+                    is_bounded,
+                    known_depth,
+                });
                 let operands = [
                     values[*value],
                     values[*steps],

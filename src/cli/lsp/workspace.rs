@@ -8,8 +8,7 @@ use tempfile::TempDir;
 
 use super::places::{path_of, uri_of};
 use crate::Model;
-use crate::model::Deck;
-use crate::source::{FileId, Origin, SourceFile, library};
+use crate::source::{FileId, Finder, Origin, SourceFile, library};
 
 /// Of each folder in which the model that includes a part is looked for.
 const MOST_NEIGHBOURS: usize = 100;
@@ -88,12 +87,8 @@ impl Workspace {
     }
 
     fn load(&self, origin: &Origin) -> Option<Model> {
-        let unsaved: HashMap<_, _> = self.documents.values().cloned().collect();
-        let source = unsaved
-            .get(origin)
-            .map(|text| SourceFile::new(origin.clone(), text))
-            .or_else(|| SourceFile::open(origin.clone()).ok())?;
-        Some(Model { deck: Arc::new(Deck::new(source, unsaved)) })
+        let finder = Finder::knowing(self.documents.values().cloned().collect(), HashMap::new());
+        Some(Model::with_finder(finder.open(origin.clone()).ok()?, finder))
     }
 
     /// A part is judged within a whole model from its own folder, or from the one above.

@@ -21,6 +21,7 @@ use self::trace::Trace;
 use super::Simulator;
 use super::machine::Machine;
 use crate::model::point_at;
+use crate::source::limits::Interrupt;
 use crate::tape::Tape;
 
 const SHORT_TRACE_BYTES: usize = 16 << 20;
@@ -32,6 +33,7 @@ pub(crate) struct Differentiator<'s> {
     machine: Machine<'s, 1>,
     trace: Trace<'s>,
     most_steps: u64,
+    interrupt: &'s Interrupt,
     /// The last run's whole trace would have been small, so the next needs no checkpoints.
     is_short: bool,
 }
@@ -49,6 +51,7 @@ impl<'s> Differentiator<'s> {
             machine: Machine::new(&simulator.tape, simulator.clock, simulator.level),
             trace: Trace::default(),
             most_steps: simulator.limits.steps,
+            interrupt: &simulator.system.interrupt,
             is_short: false,
         }
     }
@@ -84,6 +87,9 @@ impl<'s> Differentiator<'s> {
             self.trace_setup();
             let mut rows = probes.iter().zip(0..).peekable();
             for step in 0..probes.last().map_or(0, |last| last.step + 1) {
+                if self.interrupt.is_raised() {
+                    return slopes;
+                }
                 self.trace_step(step);
                 dispatch!(self.machine.level, _ => tangents.follow(&self.trace, tape));
                 while let Some((probe, row)) = rows.next_if(|(probe, _)| probe.step == step) {
@@ -182,6 +188,9 @@ impl<'s> Differentiator<'s> {
 
         adjoints.values[self.address(0)] = 1.0;
         for checkpoint in checkpoints.kept.iter().rev() {
+            if self.interrupt.is_raised() {
+                return None;
+            }
             let first = checkpoint.restore(&mut self.machine);
             self.trace.clear();
             if first == 0 {
@@ -241,7 +250,7 @@ impl<'s> Differentiator<'s> {
     }
 
     fn has_failed(&self) -> bool {
-        self.machine.memory.notes.alarms[0]
+        self.machine.memory.notes.alarms[0] || self.interrupt.is_raised()
     }
 
     fn addresses(&self) -> usize {

@@ -14,7 +14,7 @@ use crate::model::equation::{Term, TermId};
 use crate::model::functions::Function;
 use crate::model::shape::Extent;
 use crate::model::system::{Kind, System};
-use crate::source::{DataTable, Diagnostic, SourceFile, Span};
+use crate::source::{DataTable, Diagnostic, Span};
 use crate::syntax::tree::{Expression, Form, Reference};
 
 impl<'a> Resolver<'a> {
@@ -70,15 +70,16 @@ impl<'a> Resolver<'a> {
 
     fn data_table(&mut self, path: &str, span: Span) -> Result<Rc<DataTable>, Diagnostic> {
         let sources = &mut self.system.sources;
-        let origin = sources[span.file].origin.neighbour(path, "csv").ok_or_else(|| {
-            Diagnostic::error(format!(
-                "There is no file \"{path}\" beside the model or in the library."
-            ))
-        })?;
+        let origin =
+            sources.finder.find(&sources[span.file].origin, path, "csv").ok_or_else(|| {
+                Diagnostic::error(format!(
+                    "There is no file \"{path}\" beside the model or in the library."
+                ))
+            })?;
         if let Some(table) = self.data.get(&origin) {
             return Ok(Rc::clone(table));
         }
-        let file = sources.add(SourceFile::open(origin.clone()).map_err(Diagnostic::error)?);
+        let file = sources.add(sources.finder.open(origin.clone()).map_err(Diagnostic::error)?);
         let table = Rc::new(DataTable::read(file, sources)?);
         self.data.insert(origin, Rc::clone(&table));
         Ok(table)

@@ -104,7 +104,7 @@ pub(super) fn resolve<'a>(
     request: &Request,
 ) -> (System, Diagnostics) {
     let entries = changes::effective(recipe, &sources);
-    let system = System { sources, ..System::default() };
+    let system = System { sources, interrupt: request.interrupt.clone(), ..System::default() };
     let mut resolver = Resolver { system, limits: request.limits, ..Resolver::default() };
     for name in System::CONTROLS {
         resolver.variable_named((None, name));

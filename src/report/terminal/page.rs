@@ -22,7 +22,6 @@ pub(crate) struct Page {
     pub outputs: Vec<Selection>,
     pub warnings: Vec<Diagnostic>,
     parts: Vec<Part>,
-    most_values: u64,
 }
 
 struct Part {
@@ -61,12 +60,7 @@ impl Page {
         limits: Limits,
     ) -> Result<Self, Diagnostic> {
         let survey = Survey::take(system, limits)?;
-        let mut page = Self {
-            outputs: Vec::new(),
-            warnings: Vec::new(),
-            parts: Vec::new(),
-            most_values: limits.elements,
-        };
+        let mut page = Self { outputs: Vec::new(), warnings: Vec::new(), parts: Vec::new() };
         let [prints, plots] = survey.periods.map(|(is_on, _)| is_on || sampling.is_some());
         let has_charts = !matches!(sampling, Some(Sampling::Times(_)));
         let plain = |selection| PrintColumn { selection, scaling: None };
@@ -118,7 +112,7 @@ impl Page {
                 period,
                 cadence: Cadence::default(),
                 columns,
-                recording: Recording::default(),
+                recording: Recording::with_room(0, 0, limits.elements),
             });
         }
         Ok(page)
@@ -149,7 +143,7 @@ impl Page {
                 Period::Computed(place) => part.cadence.is_due(time, dt, row[place]),
             };
             if is_due {
-                part.recording.push(time, values, self.most_values)?;
+                part.recording.push(time, values)?;
             }
         }
         ControlFlow::Continue(())

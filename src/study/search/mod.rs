@@ -90,11 +90,19 @@ impl Search<'_> {
         };
         let all: Vec<_> = match self.settings.starts {
             1 => from(0).into_iter().collect(),
-            starts => (0..starts).into_par_iter().filter_map(from).collect(),
+            starts => (0..starts)
+                .into_par_iter()
+                .filter(|_| !self.is_interrupted())
+                .filter_map(from)
+                .collect(),
         };
         let best = all.iter().min_by(|a, b| a.value.total_cmp(&b.value))?;
         let agrees = |own: &&Found| own.value - best.value <= SAME_OPTIMUM * best.value.abs();
         Some(Found { agreeing_starts: all.iter().filter(agrees).count(), ..best.clone() })
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.parameters.system.interrupt.is_raised()
     }
 }
 

@@ -129,7 +129,7 @@ impl<'t, O: Objective> Trial<'t, O> {
     }
 
     fn must_stop(&self) -> bool {
-        self.is_out_of_iterations() || self.is_good_enough()
+        self.is_out_of_iterations() || self.is_good_enough() || self.search.is_interrupted()
     }
 
     fn is_out_of_iterations(&self) -> bool {

@@ -46,8 +46,7 @@ impl IndexSums {
     pub fn new(sweep: &Sweep) -> Result<Self, Diagnostic> {
         let inputs = sweep.members.labels.len();
         let samples = sweep.members.count / (inputs as u64 + 2);
-        let cells =
-            (sweep.simulator.expected_rows() as u64).saturating_mul(sweep.columns.len() as u64);
+        let cells = (sweep.expected_rows as u64).saturating_mul(sweep.columns.len() as u64);
         if samples < BLOCKS as u64 {
             return Err(Diagnostic::error(format!("Sobol indices need {BLOCKS} samples or more."))
                 .hint("A thousand or more are usual."));

@@ -32,6 +32,8 @@ pub(crate) struct Sweep {
     pub members: Members,
     pub columns: Columns,
     pub simulator: Simulator,
+    /// Of one member.
+    pub expected_rows: usize,
     limits: Limits,
 }
 
@@ -75,7 +77,9 @@ impl Sweep {
         }
         let mut simulator = Simulator::new(system, &outputs, sampling, limits)?;
         simulator.allow_early_ends();
-        Ok(Self { members, columns, simulator, limits })
+        let end =
+            simulator.length().map_or_else(|| latest_end(&simulator, &members, limits), Ok)?;
+        Ok(Self { expected_rows: simulator.rows_until(end), members, columns, simulator, limits })
     }
 
     /// Those of [`Member::row`].
@@ -98,10 +102,8 @@ impl Sweep {
         prepare: impl Fn(Vec<Member>) -> Prepared + Sync,
         consume: impl FnMut(Prepared) -> ControlFlow<Stop>,
     ) -> ControlFlow<Stop> {
-        let values = self
-            .simulator
-            .expected_rows()
-            .saturating_mul(self.columns.len() + self.members.labels.len() + 2);
+        let values =
+            self.expected_rows.saturating_mul(self.columns.len() + self.members.labels.len() + 2);
         let share = (numbers.end - numbers.start).div_ceil(threads as u64).min(LARGEST_CHUNK as u64)
             as usize;
         let size = match (VALUES_IN_A_CHUNK / values.max(1)).min(share) {
@@ -117,9 +119,7 @@ impl Sweep {
         let inputs: Vec<_> = numbers.clone().map(|number| self.members.inputs(number)).collect();
         let mut recordings: Vec<_> =
             inputs.iter().map(|_| self.simulator.empty_recording()).collect();
-        let mut keep = |member: usize, time, row: &[f64]| {
-            recordings[member].push(time, row, self.limits.elements)
-        };
+        let mut keep = |member: usize, time, row: &[f64]| recordings[member].push(time, row);
         let outcomes = self
             .simulator
             .run_batch(&inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut keep);
@@ -130,6 +130,24 @@ impl Sweep {
             };
         numbers.zip(inputs).zip(recordings).zip(outcomes).map(member).collect()
     }
+}
+
+/// Tries the first few members with no outputs. It is a fault if none of them ever ends.
+fn latest_end(simulator: &Simulator, members: &Members, limits: Limits) -> Result<f64, Diagnostic> {
+    let system = &simulator.system;
+    let pilot = Simulator::new(Arc::clone(system), &[], Sampling::Final, limits)?;
+    let inputs: Vec<_> =
+        (0..members.count).take(BATCH_LANES).map(|own| members.inputs(own)).collect();
+    let mut end = system.start_time;
+    let mut note_end = |_, time: f64, _: &[f64]| {
+        end = time.max(end);
+        ControlFlow::Continue(())
+    };
+    let outcomes =
+        pilot.run_batch(&inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut note_end);
+    let endless = pilot.endless();
+    let never_ends = |own: &Outcome| own.last().is_some_and(|last| last.message == endless.message);
+    if !outcomes.is_empty() && outcomes.iter().all(never_ends) { Err(endless) } else { Ok(end) }
 }
 
 impl Member {

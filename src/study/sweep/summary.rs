@@ -53,7 +53,7 @@ impl Statistics {
 impl Summarizer {
     pub fn new(sweep: &Sweep) -> Result<Self, Diagnostic> {
         let (members, width) = (sweep.members.count, sweep.columns.len());
-        let cells = (sweep.simulator.expected_rows() as u64).saturating_mul(width as u64).max(1);
+        let cells = (sweep.expected_rows as u64).saturating_mul(width as u64).max(1);
         let (room, levels) =
             (VALUES_KEPT / cells, u64::from((members / LEAST_CAPACITY).max(1).ilog2()) + 2);
         let capacity = if members < room.max(LEAST_CAPACITY) {
