@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 use dynsim::{Design, Error, Method, Model, Residual, Run, Search, Sweep};
-use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -60,6 +59,7 @@ pub struct FitOptions {
 #[derive(Clone, Copy, PartialEq)]
 struct Choice<Value>(Value);
 
+/// From bytes, since an array that has crossed a network may not be aligned.
 struct Rows(Arc<[f64]>);
 
 impl RunOptions {
@@ -137,7 +137,8 @@ impl<Value: ValueEnum> FromPyObject<'_, '_> for Choice<Value> {
 impl FromPyObject<'_, '_> for Rows {
     type Error = PyErr;
 
-    fn extract(array: Borrowed<PyAny>) -> PyResult<Self> {
-        Ok(Self(array.extract::<PyReadonlyArray2<f64>>()?.as_array().iter().copied().collect()))
+    fn extract(bytes: Borrowed<PyAny>) -> PyResult<Self> {
+        let (values, _) = bytes.extract::<&[u8]>()?.as_chunks();
+        Ok(Self(values.iter().copied().map(f64::from_le_bytes).collect()))
     }
 }

@@ -18,7 +18,9 @@ class CommandLine:
 
     def frame(self, *words, index=None):
         text = io.StringIO(self.output(*words, "--format", "csv"))
-        return pd.read_csv(text, index_col=index, float_precision="round_trip")
+        frame = pd.read_csv(text, dtype=object)
+        frame = frame.astype({name: float for name in frame.columns if name != "VARIABLE"})
+        return frame if index is None else frame.set_index(index)
 
     def json(self, *words):
         return json.loads(self.output(*words, "--format", "json"))

@@ -41,7 +41,11 @@ def test_a_warning_names_the_caller():
         (lambda _: dynsim.loads("A X.K=").check(), dynsim.ModelError, "statement ends"),
         (lambda own: own.run("none"), dynsim.ModelError, "Its runs are"),
         (lambda own: own.run(set={"NIR": 1}, vars="POP"), dynsim.ModelError, "NIR"),
-        (lambda own: own.run(set={"NRI": 0}, vars="POP"), dynsim.ModelError, "at time 1900"),
+        (
+            lambda own: own.run(set={"NRI": 0}, vars="POP"),
+            dynsim.ModelError,
+            "NRFR is not a number",
+        ),
         (lambda own: own.run(set={"NRI": np.nan}), ValueError, "NRI must be a finite"),
         (lambda own: own.run(set="NRI=1"), TypeError, "names with their values"),
         (lambda own: own.run(at=2200), dynsim.ModelError, "the run ends at 2100"),

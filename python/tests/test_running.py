@@ -3,7 +3,6 @@ import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import pytest
 
 import dynsim
 
@@ -26,7 +25,18 @@ RUN
 def test_a_run_equals_the_command_line(world3, command, assert_same):
     assert_same(world3.run(), command.frame("run", "world3", index="TIME"))
     found = world3.run(2, set={"pptd": 10}, vars=["pop", "FPC"], every=50, method="heun")
-    flags = "--run 2 --set PPTD=10 --vars POP,FPC --every 50 --method heun".split()
+    flags = [
+        "--run",
+        "2",
+        "--set",
+        "PPTD=10",
+        "--vars",
+        "POP,FPC",
+        "--every",
+        "50",
+        "--method",
+        "heun",
+    ]
     assert_same(found, command.frame("run", "world3", *flags, index="TIME"))
 
 

@@ -10,7 +10,7 @@ GROWTH = "L X.K=X.J+DT*R*X.J\nN X=2\nC R=.5\nSPEC DT=1/LENGTH=3"
 def test_a_drawn_sweep_equals_the_command_line(world3, command, assert_same):
     vary = {"NRI": "uniform(5e11,2e12)", "PPTD": [10, 20.5]}
     found = world3.sweep(vary, 9, design="lhs", seed=3, vars="POP", every=100)
-    flags = "--samples 9 --design lhs --seed 3 --vars POP --every 100".split()
+    flags = ["--samples", "9", "--design", "lhs", "--seed", "3", "--vars", "POP", "--every", "100"]
     varied = ["--vary", "NRI=uniform(5e11,2e12)", "--vary", "PPTD=10/20.5"]
     assert_same(found, command.frame("sweep", "world3", *varied, *flags))
     assert found["SAMPLE"].dtype == np.int64
@@ -36,9 +36,18 @@ def test_a_member_that_fails_is_named_and_the_others_go_on():
 def test_a_fit_equals_the_command_line(command, assert_same):
     model = dynsim.load("heligman-pollard")
     fit = model.fit("cso-1941", match={"RATE": "risk"}, range=(0, 95), residual="log")
-    words = (
-        "fit heligman-pollard --data cso-1941 --match RATE=risk --range 0,95 --residual log".split()
-    )
+    words = [
+        "fit",
+        "heligman-pollard",
+        "--data",
+        "cso-1941",
+        "--match",
+        "RATE=risk",
+        "--range",
+        "0,95",
+        "--residual",
+        "log",
+    ]
     expected = command.json(*words)
     assert (fit.objective, fit.mae_percent) == (expected["objective"], expected["mae_percent"])
     assert fit.parameters == {name: own["value"] for name, own in expected["parameters"].items()}

@@ -17,7 +17,7 @@ def as_csv(data: "pd.DataFrame | pd.Series[float]", observable: Iterable[str]) -
     is_indexed = (
         frame.index.name is not None or frame.shape[1] < 2 or _plain(frame.columns[0]) in known
     )
-    return frame.to_csv(index=is_indexed, index_label=frame.index.name or "TIME")
+    return frame.to_csv(index=is_indexed, index_label=str(frame.index.name or "TIME"))
 
 
 def _plain(name: object) -> str:

@@ -36,7 +36,7 @@ class SweepOptions(NamedTuple):
     samples: int | None
     design: str
     names: list[str]
-    rows: Array | None
+    rows: bytes | None
     threads: int | None
 
 
@@ -106,7 +106,7 @@ def for_sweep(
     if isinstance(vary, pd.DataFrame | np.ndarray) or isinstance(
         samples, pd.DataFrame | np.ndarray
     ):
-        raise ValueError("A table of samples gives the members outright, so it stands alone.")
+        raise TypeError("A table of samples gives the members outright, so it stands alone.")
     if names is not None:
         raise ValueError("names is for the columns of an array of samples.")
     spreads = [spread(*own) for own in vary.items()] if isinstance(vary, Mapping) else listed(vary)
@@ -125,7 +125,8 @@ def with_rows(options: SweepOptions, table: Table, names: Names | None) -> Sweep
     rows = frame.iloc[:, columns].to_numpy(dtype=np.float64, na_value=np.nan)
     for row, column in np.argwhere(~np.isfinite(rows))[:1]:
         raise ValueError(f"Sample {row} has no finite value for {titles[columns[column]]}.")
-    return options._replace(names=[titles[place] for place in columns], rows=rows)
+    names = [titles[place] for place in columns]
+    return options._replace(names=names, rows=rows.astype("<f8", copy=False).tobytes())
 
 
 def for_search(
