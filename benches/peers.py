@@ -4,9 +4,7 @@ Each peer gets dynsim's own export of the model, and must agree with dynsim befo
 """
 
 import json
-import os
 import statistics
-import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,6 +21,7 @@ from timing import (
     duration,
     median_seconds,
     output,
+    peak,
     pin_to_one_core,
     process_seconds,
 )
@@ -30,6 +29,7 @@ from timing import (
 PEERS = ROOT / "target/peers"
 SDE = PEERS / "node_modules/@sdeverywhere/cli/src"
 ROUNDS = 5
+HEADER = "| work | dynsim | peer | its time | times faster | range |\n|---|---|---|---|---|---|"
 SIMLIN_TO_CSV = "import simlin, sys; simlin.load(sys.argv[1]).run(analyze_loops=False).results.to_csv(sys.stdout)"
 PYSD_TO_CSV = "import pysd, sys; pysd.read_xmile(sys.argv[1]).run().to_csv(sys.stdout)"
 
@@ -66,15 +66,17 @@ class Problem:
         if not abs(found / ours - 1) < 1e-9:
             sys.exit(f"{peer} gives {found} for {self.model}, and dynsim {ours}.")
 
+    def spread(self) -> str:
+        return f"{self.parameter}=uniform({0.5 * self.value},{1.5 * self.value})"
+
     def sweep(self, *flags: str, members: int = 0) -> list[str]:
-        spread = f"{self.parameter}=uniform({0.5 * self.value},{1.5 * self.value})"
         words = [
             "sweep",
             self.model,
             "--run",
             "1",
             "--vary",
-            spread,
+            self.spread(),
             "--vars",
             self.result,
             "--format",
@@ -99,7 +101,7 @@ def main() -> None:
         for _ in range(2 * ROUNDS)
     ]
     pin_to_one_core()
-    print("| work | dynsim | peer | its time | times faster | range |\n|---|---|---|---|---|---|")
+    print(HEADER)
     world3 = {
         "SDEverywhere": sdeverywhere(WORLD3),
         "Simlin": simlin_run(WORLD3),
@@ -155,7 +157,7 @@ def compare(work: str, ours: Timer, peers: dict[str, Timer]) -> None:
             duration(statistics.median(each[side] for each in rounds)) for side in ("", name)
         )
         ratios = [each[name] / each[""] for each in rounds]
-        spread = f"{statistics.median(ratios):.1f} | {min(ratios):.1f} to {max(ratios):.1f}"
+        spread = f"{statistics.median(ratios):.2f} | {min(ratios):.2f} to {max(ratios):.2f}"
         print(f"| {work} | {own} | {name} | {theirs} | {spread} |", flush=True)
 
 
@@ -210,17 +212,6 @@ def pysd_run(problem: Problem) -> Timer:
 
     problem.check("PySD", run())
     return partial(median_seconds, run, 1)
-
-
-def peak(command: list[str]) -> str:
-    with open(os.devnull, "w") as nowhere:
-        said = subprocess.run(
-            ["/usr/bin/time", "-f", "%M", *command],
-            stdout=nowhere,
-            stderr=subprocess.PIPE,
-            check=True,
-        )
-    return f"{int(said.stderr.split()[-1]) / 1024:.1f} MB"
 
 
 if __name__ == "__main__":

@@ -4,7 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 python3 -m venv target/peers/python
-target/peers/python/bin/pip install --quiet --disable-pip-version-check pysd pysimlin scipy
+target/peers/python/bin/pip install --quiet --disable-pip-version-check pysd pysimlin scipy ./python
 npm install --silent --ignore-scripts --prefix target/peers @sdeverywhere/cli
-target/peers/python/bin/python benches/peers.py
-target/peers/python/bin/python benches/fits.py
+for script in peers package fits scaling; do
+    target/peers/python/bin/python "benches/$script.py"
+done

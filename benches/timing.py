@@ -46,6 +46,12 @@ def process_seconds(command: Command, repeats: int) -> float:
     )
 
 
+def peak(command: Command) -> str:
+    timed: Command = ["/usr/bin/time", "-f", "%M", *command]
+    said = subprocess.run(timed, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return f"{int(said.stderr.split()[-1]) / 1024:.1f} MB"
+
+
 def output(command: Command, folder: Path = ROOT) -> str:
     return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
 

@@ -36,6 +36,9 @@ mod api;
 
 mod cli;
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
+
 pub use api::{
     CompiledRun, CompiledSweep, Data, Ensemble, Error, Gradient, Location, Message, Model, Results,
     Run, Search, Solution, Sweep, Variable,

@@ -36,7 +36,7 @@ impl Data {
         Self::new(SourceFile::new(Origin::Unsaved("data".to_owned()), text))
     }
 
-    fn new(file: SourceFile) -> Result<Self, Error> {
+    pub(crate) fn new(file: SourceFile) -> Result<Self, Error> {
         let mut sources = Sources::default();
         let table = DataTable::read(sources.add(file), &sources);
         Ok(Self { table: Arc::new(table.map_err(|fault| Error::new(fault, &sources))?), sources })

@@ -7,7 +7,6 @@ use std::sync::atomic::AtomicBool;
 use super::{CompiledRun, Error, Message, Results};
 use crate::engine::{Columns, Sampling, Simulator};
 use crate::model::{Deck, Method, Request, Selection, Setting, System};
-use crate::source::Sources;
 use crate::source::limits::Interrupt;
 use crate::syntax::tree::StudyKind;
 
@@ -17,7 +16,7 @@ use crate::syntax::tree::StudyKind;
 #[derive(Clone)]
 #[must_use]
 pub struct Run {
-    pub(super) deck: Arc<Deck>,
+    pub(crate) deck: Arc<Deck>,
     pub(super) position: usize,
     pub(crate) request: Request,
     pub(crate) sampling: Option<Sampling>,
@@ -165,11 +164,6 @@ impl Run {
         self.build()
             .and_then(compile)
             .map_or_else(|error| error.messages().to_vec(), |own| own.warnings)
-    }
-
-    /// Every file that the run reads, even if it has a fault.
-    pub(crate) fn sources(&self) -> Sources {
-        self.deck.build(self.position, &self.request).system.sources
     }
 
     /// The same as [`Self::name`], with a count after a label that an earlier run has too.

@@ -166,8 +166,8 @@ impl Search {
         let (series, remarks) = study::observe(&system, end, &data.table, &self.options)
             .map_err(|fault| data.error(fault))?;
         warnings.extend(Message::all(remarks, &data.sources));
-        let solution = study::fit(&system, series, (&self.options, self.settings), limits, watcher);
-        Ok(Solution::new(self.run.clone(), solution.map_err(in_model)?, warnings))
+        let fitted = study::fit(&system, series, (&self.options, self.settings), limits, watcher);
+        Ok(Solution::new(self.run.clone(), fitted.map_err(in_model)?.into(), warnings))
     }
 
     pub(crate) fn optimize_watched(&self, watcher: Watcher) -> Result<Solution, Error> {

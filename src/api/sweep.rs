@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::{Error, Message, Run};
 use crate::engine::Sampling;
 use crate::model::{Selection, System};
+use crate::source::limits;
 use crate::study::sweep::{self, Design, Member, Scheme, Troubles};
 use crate::syntax::tree::StudyKind;
 
@@ -135,7 +136,7 @@ impl CompiledSweep {
     /// The default is one for each core. It changes no result.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = threads.max(1);
+        self.threads = limits::useful_threads(threads.max(1));
         self
     }
 

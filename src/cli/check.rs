@@ -1,9 +1,10 @@
 //! `dynsim check`
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::flags::{self, ResourceFlags};
+use super::destination::print_verdict;
+use super::inputs;
+use super::resources::ResourceFlags;
 use super::{Failure, console};
 use crate::source::wording;
 use crate::{Message, Model, Run};
@@ -28,14 +29,13 @@ impl Command {
         for name in &self.models {
             let (messages, verdict) = self.check(name);
             outcome = outcome.and(console::conclude(messages));
-            // The status matters more than a verdict that nobody reads.
-            _ = writeln!(io::stdout(), "{}: {verdict}", name.display());
+            print_verdict(&format!("{}: {verdict}\n", name.display()))?;
         }
         outcome
     }
 
     fn check(&self, name: &Path) -> (Vec<Message>, String) {
-        let model = match flags::load(name) {
+        let model = match inputs::load_model(name) {
             Ok(model) => model,
             Err(error) => return (error.messages().to_vec(), "not read".to_owned()),
         };

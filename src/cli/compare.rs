@@ -1,11 +1,12 @@
 //! `dynsim compare`
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::destination::write_whole;
-use super::flags::{self, ResourceFlags, RunFlags, ToleranceFlags};
+use super::destination::{print_verdict, write_whole};
+use super::flags::{RunFlags, ToleranceFlags};
+use super::inputs::{self, Input};
+use super::resources::ResourceFlags;
 use super::{Failure, console};
 use crate::engine::Sampling;
 use crate::model::System;
@@ -52,7 +53,9 @@ struct Outcome {
 
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
-        let (a, b) = (Side::load(&self.a)?, Side::load(&self.b)?);
+        let report = self.report.as_deref();
+        inputs::protect_from_report(report)?;
+        let (a, b) = (Side::load(&self.a, report)?, Side::load(&self.b, report)?);
         let mut document =
             Document::new(&format!("A: {} and B: {}", self.a.display(), self.b.display()));
         let (olds, mut agree) = (self.outcomes_of_a(a)?, true);
@@ -68,7 +71,7 @@ impl Command {
             let text = self.describe(&comparison, cause.as_ref());
             let heading =
                 if olds.len() > 1 { format!("Run {}\n", old.name) } else { String::new() };
-            write!(io::stdout(), "{heading}{text}")?;
+            print_verdict(&format!("{heading}{text}"))?;
             document.begin_section(if old.name.is_empty() { "Results" } else { &old.name });
             document.add_text(&text);
             if let Some(cause) = cause {
@@ -182,12 +185,15 @@ impl Command {
 }
 
 impl Side {
-    fn load(path: &Path) -> Result<Self, Error> {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match ending.as_str() {
-            "csv" | "tsv" | "tab" | "txt" | "dat" => flags::load_results(path).map(Self::File),
-            _ => flags::load(path).map(Self::Model),
+    fn load(path: &Path, report: Option<&Path>) -> Result<Self, Failure> {
+        if inputs::has_ending(path, &inputs::TABLE_ENDINGS) {
+            let data = inputs::load_data(path)?;
+            data.protect(report)?;
+            return Ok(Self::File(inputs::results_in(&data)?));
         }
+        let model = inputs::load_model(path)?;
+        model.protect(report)?;
+        Ok(Self::Model(model))
     }
 }
 

@@ -4,8 +4,10 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
-use super::destination::{protect_inputs, write_whole};
-use super::flags::{self, ResourceFlags, RunFlags};
+use super::destination::write_whole;
+use super::flags::{self, RunFlags};
+use super::inputs::{self, Input};
+use super::resources::ResourceFlags;
 use super::{Failure, console};
 use crate::report::{TableForm, write_xmile};
 use crate::source::Diagnostic;
@@ -48,10 +50,10 @@ impl Command {
         let format = flags::form_of(self.format, path, ".dyn or .xmile")?;
         let wrong =
             |message: &str, hint| Failure::wrong_call(Diagnostic::error(message).hint(hint));
-        let model = flags::load(&self.model)?;
+        let model = inputs::load_model(&self.model)?;
         let run = self.resources.apply(self.runs.only(&model)?);
         let (system, mut messages) = run.build()?;
-        protect_inputs(path, &system.sources)?;
+        run.protect(path)?;
         let text = match (format, model.deck.translation()) {
             (Some(Language::Dyn), None) => {
                 return Err(wrong(

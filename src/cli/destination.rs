@@ -3,43 +3,35 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, Once, PoisonError};
 
-use tempfile::TempPath;
-
-use super::Failure;
-use crate::source::{Diagnostic, Origin, Sources};
+use super::draft::Draft;
 
 pub(super) struct Destination {
     writer: BufWriter<Target>,
+    /// `None` for standard output.
+    path: Option<PathBuf>,
 }
 
 enum Target {
     Stream(Box<dyn Write>),
-    Draft { file: File, draft: TempPath, path: PathBuf },
+    Draft(Draft),
 }
 
 impl Destination {
     /// Opens a file, or else standard output.
     pub fn open(path: Option<&Path>) -> io::Result<Self> {
-        let target = match path {
-            None => Target::Stream(Box::new(io::stdout().lock())),
-            Some(path) => Target::for_file(path).map_err(|cause| {
-                io::Error::new(cause.kind(), format!("{}: {}", path.display(), cause.kind()))
-            })?,
-        };
-        Ok(Self { writer: BufWriter::with_capacity(1 << 16, target) })
+        let target = path
+            .map_or_else(|| Ok(Target::Stream(Box::new(io::stdout().lock()))), Target::for_file);
+        let writer = BufWriter::with_capacity(1 << 16, naming(path, target)?);
+        Ok(Self { writer, path: path.map(Path::to_owned) })
     }
 
     /// Puts a file in place. Dropping the destination instead leaves the old one as it was.
     pub fn commit(mut self) -> io::Result<()> {
-        self.writer.flush()?;
+        self.flush()?;
         match self.writer.into_parts().0 {
             Target::Stream(_) => Ok(()),
-            Target::Draft { file, draft, path } => {
-                file.sync_all()?;
-                draft.persist(path).map_err(|failure| failure.error)
-            }
+            Target::Draft(draft) => naming(self.path.as_deref(), draft.commit()),
         }
     }
 }
@@ -51,60 +43,36 @@ pub(super) fn write_whole(path: Option<&Path>, content: &[u8]) -> io::Result<()>
     destination.commit()
 }
 
-/// Refuses to write over one of the files that the results come from.
-pub(super) fn protect_inputs(path: Option<&Path>, sources: &Sources) -> Result<(), Failure> {
-    let written = path.map(|path| Origin::Disk(path.to_owned()).identity());
-    match sources.files().find(|file| Some(file.origin.identity()) == written) {
-        Some(file) => Err(Failure::wrong_call(
-            Diagnostic::error(format!(
-                "{} is read by the model, so it is not overwritten.",
-                file.origin
-            ))
-            .hint("Choose another name for the output."),
-        )),
-        None => Ok(()),
+/// For a command whose status is its verdict, which must hold even if nobody reads the text.
+pub(super) fn print_verdict(text: &str) -> io::Result<()> {
+    match write_whole(None, text.as_bytes()) {
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
     }
 }
 
-/// Ctrl-C ends the process without dropping anything, which would leave the draft behind.
-fn remove_on_interrupt(draft: &Path) {
-    static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-    static HANDLER: Once = Once::new();
-    let drafts = || DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-    drafts().push(draft.to_owned());
-    HANDLER.call_once(|| {
-        // Where the signal is ignored or taken, it stays so.
-        _ = ctrlc::try_set_handler(move || {
-            drafts().iter().for_each(|own| _ = fs::remove_file(own));
-            std::process::exit(130);
-        });
-    });
+fn naming<Done>(path: Option<&Path>, outcome: io::Result<Done>) -> io::Result<Done> {
+    outcome.map_err(|cause| match path {
+        Some(path) => io::Error::new(cause.kind(), format!("{}: {cause}", path.display())),
+        None => cause,
+    })
 }
 
 impl Target {
     fn for_file(path: &Path) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|old| !old.is_file()) {
-            return Ok(Self::Stream(Box::new(File::create(path)?)));
+        // A shell may have tied one of these to a file that it is adding to.
+        let streams = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+        let is_stream = streams.iter().any(|own| path.starts_with(own));
+        if is_stream || fs::metadata(path).is_ok_and(|old| !old.is_file()) {
+            return Ok(Self::Stream(Box::new(File::options().append(true).open(path)?)));
         }
-        // Writing through a link keeps the link.
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let draft = tempfile::Builder::new()
-            .prefix(".dynsim-")
-            .make_in(folder, |own| File::create_new(own))?;
-        let (file, draft) = draft.into_parts();
-        remove_on_interrupt(&draft);
-        if let Some(old) = existing {
-            file.set_permissions(old.permissions())?;
-        }
-        Ok(Self::Draft { file, draft, path })
+        Draft::of(path).map(Self::Draft)
     }
 
     fn inner(&mut self) -> &mut dyn Write {
         match self {
             Self::Stream(stream) => stream,
-            Self::Draft { file, .. } => file,
+            Self::Draft(draft) => &mut draft.file,
         }
     }
 }
@@ -121,10 +89,10 @@ impl Write for Target {
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
+        naming(self.path.as_deref(), self.writer.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
+        naming(self.path.as_deref(), self.writer.flush())
     }
 }

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use super::inputs;
 use super::outputs::{OutputsFlags, Presentation};
 use super::{Failure, console, flags};
+use crate::Message;
 use crate::report::{self, Figure, Screen};
 use crate::study::estimate::{
     Densities, DensityOptions, Drift, End, GridColumns, densities, drift,
 };
-use crate::{Data, Message};
 
 /// Estimate a smooth density from groups, or a velocity from densities over time
 #[derive(clap::Subcommand)]
@@ -79,8 +80,8 @@ impl Command {
     pub fn execute(self) -> Result<(), Failure> {
         match self {
             Self::Density(DensityCommand { data, rates, step, until, end, outputs }) => {
-                let (outputs, data) = (outputs.plan(false)?, Data::load(data)?);
-                outputs.protect(&data.sources)?;
+                let (outputs, data) = (outputs.plan(false)?, inputs::load_data(&data)?);
+                outputs.protect(&data)?;
                 let options = DensityOptions { are_rates: rates, step, until, end };
                 let (found, warnings) =
                     densities(&data.table, options).map_err(|fault| data.error(fault))?;
@@ -88,8 +89,8 @@ impl Command {
                 console::conclude(Message::all(warnings, &data.sources))
             }
             Self::Drift(DriftCommand { data, time, along, density, age, loss, known, outputs }) => {
-                let (outputs, data) = (outputs.plan(false)?, Data::load(data)?);
-                outputs.protect(&data.sources)?;
+                let (outputs, data) = (outputs.plan(false)?, inputs::load_data(&data)?);
+                outputs.protect(&data)?;
                 let columns = GridColumns { time, age, along, density, loss, known };
                 outputs.write(&drift(&data.table, &columns).map_err(|fault| data.error(fault))?)
             }

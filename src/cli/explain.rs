@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::destination::write_whole;
-use super::flags::{self, ResourceFlags, RunFlags};
+use super::flags::{self, RunFlags};
+use super::inputs;
+use super::resources::ResourceFlags;
 use super::{Failure, console};
 use crate::engine::{Sampling, Simulator};
 use crate::model::{Selection, System};
@@ -42,7 +44,7 @@ pub(super) struct Command {
 
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
-        let model = flags::load(&self.model)?;
+        let model = inputs::load_model(&self.model)?;
         let run = self.resources.apply(self.runs.only(&model)?);
         let ((system, mut messages), limits, screen) =
             (run.build()?, run.request.limits, console::screen(true));
@@ -94,6 +96,11 @@ impl Command {
             parts[0].insert_str(0, &(screen.bold(model.title()) + "\n"));
         }
         write_whole(None, parts.join("\n").as_bytes())?;
-        console::conclude(messages)
+        console::conclude(messages)?;
+        // The whole model's explanation lists its runs.
+        if self.modes || self.variable.is_some() {
+            self.runs.hint_at_one_other(&model);
+        }
+        Ok(())
     }
 }

@@ -4,8 +4,10 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::flags::{self, ResourceFlags, RunFlags};
+use super::flags::{self, RunFlags};
+use super::inputs;
 use super::outputs::{OutputsFlags, Presentation};
+use super::resources::ResourceFlags;
 use super::searching::{self, SearchFlags};
 use super::{Failure, console};
 use crate::report::{
@@ -78,11 +80,11 @@ struct Fits<'f> {
 
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
-        let (outputs, model) = (self.outputs.plan(true)?, flags::load(&self.model)?);
+        let (outputs, model) = (self.outputs.plan(true)?, inputs::load_model(&self.model)?);
         let run = self.resources.apply(self.runs.only(&model)?);
-        outputs.protect(&run.sources())?;
+        outputs.protect(&run)?;
         let tasks = self.tasks(self.search.apply(run))?;
-        tasks.iter().try_for_each(|task| outputs.protect(&task.data.sources))?;
+        tasks.iter().try_for_each(|task| outputs.protect(&task.data))?;
         let fit_all = |watcher: Watcher| {
             let fit = |task: &Task| task.search.fit_watched(&task.data, watcher);
             self.resources.install(tasks.len() * self.search.starts as usize, || match &tasks[..] {
@@ -99,7 +101,9 @@ impl Command {
         if !solutions.is_empty() {
             outputs.write(&Fits { command: self, title: model.title(), solutions })?;
         }
-        console::conclude(messages)
+        console::conclude(messages)?;
+        self.runs.hint_at_one_other(&model);
+        Ok(())
     }
 
     fn tasks(&self, mut search: Search) -> Result<Vec<Task>, Error> {
@@ -116,7 +120,7 @@ impl Command {
         };
         let mut tasks = Vec::new();
         for path in &self.data {
-            let data = Data::load(path)?;
+            let data = inputs::load_data(path)?;
             let file = (self.data.len() > 1).then(|| path.with_extension("").display().to_string());
             let Some(variable) = &self.each else {
                 tasks.push(Task { name: file.unwrap_or_default(), data, search: search.clone() });

@@ -1,28 +1,15 @@
 //! The arguments that mean the same in every command.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use rayon::prelude::*;
 
 use super::{Failure, console};
 use crate::engine::Sampling;
 use crate::model::Setting;
-use crate::source::limits::Limits;
-use crate::source::{Diagnostic, Origin, SourceFile};
-use crate::study::{ResultTable, Tolerance, read_results};
-use crate::{Data, Error, Method, Model, Run};
-
-/// Reads a file, a library model, or standard input for `-`.
-pub(super) fn load(name: &Path) -> Result<Model, Error> {
-    if name != Path::new("-") {
-        return Model::load(name);
-    }
-    let source =
-        SourceFile::read(Origin::Unsaved("standard input".to_owned()), std::io::stdin().lock());
-    source.map(Model::new).map_err(|cause| Error::plain(Diagnostic::error(cause)))
-}
+use crate::source::Diagnostic;
+use crate::study::Tolerance;
+use crate::{Method, Model, Run};
 
 /// The value of `-o`, unless that means standard output.
 pub(super) fn file(output: &Option<PathBuf>) -> Option<&Path> {
@@ -49,10 +36,13 @@ pub(super) fn form_of<Form: ValueEnum>(
     named.map(Ok).or_else(|| path.map(by_name)).transpose()
 }
 
-/// Reads a table of results, with one entry for each run in it.
-pub(super) fn load_results(path: &Path) -> Result<Vec<(String, ResultTable)>, Error> {
-    let data = Data::load(path)?;
-    read_results(&data.table).map_err(|fault| data.error(fault))
+/// Refuses to pour a picture into the terminal.
+pub(super) fn need_file(path: Option<&Path>, endings: &str) -> Result<(), Failure> {
+    if path.is_some() || !console::is_terminal() {
+        return Ok(());
+    }
+    let fault = Diagnostic::error("A picture cannot be shown in the terminal.");
+    Err(Failure::wrong_call(fault.hint(format!("Write -o with a name that ends in {endings}."))))
 }
 
 #[derive(Args)]
@@ -106,23 +96,6 @@ pub(super) enum Format {
     Table,
     Csv,
     Json,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Resources")]
-pub(super) struct ResourceFlags {
-    /// How many runs to work on at once [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    /// The limit on the steps of a run
-    #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::DEFAULT.steps)]
-    max_steps: u64,
-    /// The limit on array elements, and on results kept in memory
-    #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::DEFAULT.elements)]
-    max_elements: u64,
-    /// For benchmarks; not part of the stable interface
-    #[arg(long, hide = true)]
-    without_avx512: bool,
 }
 
 #[derive(Args)]
@@ -227,42 +200,6 @@ impl OutputFlags {
 
     pub fn format(&self) -> Result<Format, Failure> {
         Ok(form_of(self.format, self.path(), ".csv, .json or .txt")?.unwrap_or(Format::Table))
-    }
-}
-
-impl ResourceFlags {
-    pub fn apply(&self, mut run: Run) -> Run {
-        run.request.limits.avoids_avx512 = self.without_avx512;
-        run.max_steps(self.max_steps).max_elements(self.max_elements)
-    }
-
-    /// Does work that may spread over the threads. With one task, none is started.
-    pub fn install<Done: Send>(&self, tasks: usize, work: impl FnOnce() -> Done + Send) -> Done {
-        let pool =
-            || rayon::ThreadPoolBuilder::new().num_threads(self.threads().min(tasks)).build().ok();
-        match (tasks > 1).then(pool).flatten() {
-            Some(pool) => pool.install(work),
-            None => work(),
-        }
-    }
-
-    pub fn threads(&self) -> usize {
-        self.threads
-            .or_else(|| std::thread::available_parallelism().ok())
-            .map_or(1, NonZeroUsize::get)
-    }
-
-    /// Does the work for each item, in parallel, and keeps their order.
-    pub fn map<Item: Sync, Done: Send>(
-        &self,
-        items: &[Item],
-        work: impl Fn(&Item) -> Done + Sync,
-    ) -> Vec<Done> {
-        if items.len() > 1 && self.threads() > 1 {
-            self.install(items.len(), || items.par_iter().map(&work).collect())
-        } else {
-            items.iter().map(work).collect()
-        }
     }
 }
 

@@ -1,13 +1,15 @@
 //! `dynsim fmt`
 
 use std::fs;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::destination::write_whole;
+use super::destination::{print_verdict, write_whole};
+use super::inputs;
 use super::test::model_files;
-use super::{Failure, console, flags};
+use super::{Failure, console};
 use crate::source::wording::count;
-use crate::source::{Diagnostic, Origin, SourceFile};
+use crate::source::{Diagnostic, Origin, SourceFile, is_foreign, limits};
 use crate::{Error, Model};
 
 /// Lay models out in one tidy style, without changing their results
@@ -45,19 +47,27 @@ impl Command {
 
     /// Gives whether the file is, or would be, changed.
     fn tidy(&self, path: &Path) -> Result<bool, Failure> {
-        if path == Path::new("-") {
-            let model = flags::load(path)?;
-            let tidy = model.formatted()?;
-            write_whole(None, if self.check { b"" } else { tidy.as_bytes() })?;
-            return Ok(model.deck.sources.files().next().is_some_and(|own| *own.text != tidy));
+        let is_stream = path == "-";
+        let plain = |message: String| Error::plain(Diagnostic::error(message));
+        let (source, saved) = if is_stream {
+            let mut saved = Vec::new();
+            io::stdin().lock().take(limits::FILE_BYTES + 1).read_to_end(&mut saved)?;
+            (inputs::read_standard_input(&saved[..])?, saved)
+        } else {
+            (SourceFile::open(Origin::Disk(path.to_owned())).map_err(plain)?, fs::read(path)?)
+        };
+        if is_foreign(&saved) {
+            let problem =
+                "is in an unknown encoding, whose text would be garbled. Save it as UTF-8";
+            return Err(plain(format!("{} {problem}.", source.origin)).into());
         }
-        let source = SourceFile::open(Origin::Disk(path.to_owned()))
-            .map_err(|cause| Error::plain(Diagnostic::error(cause)))?;
         let tidy = Model::new(source).formatted()?;
-        let is_changed = fs::read(path)? != tidy.as_bytes();
-        match (is_changed, self.check) {
-            (true, true) => write_whole(None, format!("{}\n", path.display()).as_bytes())?,
-            (true, false) => write_whole(Some(path), tidy.as_bytes())?,
+        let is_changed = saved != tidy.as_bytes();
+        match (is_stream, self.check) {
+            (true, false) => write_whole(None, tidy.as_bytes())?,
+            (false, true) if is_changed => print_verdict(&format!("{}\n", path.display()))?,
+            (false, false) if is_changed => write_whole(Some(path), tidy.as_bytes())
+                .map_err(|cause| plain(format!("The output cannot be written: {cause}.")))?,
             _ => {}
         }
         Ok(is_changed)

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
-use super::destination::{protect_inputs, write_whole};
-use super::flags::{self, ResourceFlags, RunFlags};
+use super::destination::write_whole;
+use super::flags::{self, RunFlags};
+use super::inputs::{self, Input};
+use super::resources::ResourceFlags;
 use super::{Failure, console};
 use crate::Error;
 use crate::report::{Diagram, png};
-use crate::source::Diagnostic;
 use crate::study::structure::Structure;
 
 /// Draw a stock-and-flow diagram as SVG or PNG, or write it as DOT
@@ -59,16 +60,13 @@ impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
         let (path, endings) = (flags::file(&self.output), ".svg, .png or .dot");
         let format = flags::form_of(self.format, path, endings)?.unwrap_or(Drawing::Svg);
-        if format != Drawing::Dot && path.is_none() && console::is_terminal() {
-            let fault = Diagnostic::error("A picture cannot be shown in the terminal.");
-            return Err(Failure::wrong_call(
-                fault.hint(format!("Write -o with a name that ends in {endings}.")),
-            ));
+        if format != Drawing::Dot {
+            flags::need_file(path, endings)?;
         }
-        let model = flags::load(&self.model)?;
+        let model = inputs::load_model(&self.model)?;
         let run = self.resources.apply(self.runs.only(&model)?);
         let (system, warnings) = run.build()?;
-        protect_inputs(path, &system.sources)?;
+        run.protect(path)?;
 
         let structure = Structure::of(&system, run.request.limits);
         let mut diagram = match (&self.sector, &self.around) {
@@ -93,6 +91,8 @@ impl Command {
             }
         };
         write_whole(path, &bytes)?;
-        console::conclude(warnings)
+        console::conclude(warnings)?;
+        self.runs.hint_at_one_other(&model);
+        Ok(())
     }
 }

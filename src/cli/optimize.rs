@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::flags::{self, ResourceFlags, RunFlags};
+use super::flags::RunFlags;
+use super::inputs;
 use super::outputs::{OutputsFlags, Presentation};
+use super::resources::ResourceFlags;
 use super::searching::{self, SearchFlags};
 use super::{Failure, console};
 use crate::report::{
@@ -45,9 +47,9 @@ struct Optimum<'o> {
 
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
-        let (outputs, model) = (self.outputs.plan(true)?, flags::load(&self.model)?);
+        let (outputs, model) = (self.outputs.plan(true)?, inputs::load_model(&self.model)?);
         let run = self.resources.apply(self.runs.only(&model)?);
-        outputs.protect(&run.sources())?;
+        outputs.protect(&run)?;
         let search = match (&self.minimize, &self.maximize, self.search.apply(run)) {
             (Some(name), _, search) => search.minimize(name),
             (_, Some(name), search) => search.maximize(name),

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::destination::{protect_inputs, write_whole};
+use super::destination::write_whole;
+use super::inputs::Input;
 use super::{Failure, console};
 use crate::report::{Document, Figure, Screen, png};
+use crate::source::Diagnostic;
 use crate::source::wording::list;
-use crate::source::{Diagnostic, Sources};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -109,8 +110,8 @@ impl<'o> Outputs<'o> {
         self.0.is_empty()
     }
 
-    pub fn protect(&self, sources: &Sources) -> Result<(), Failure> {
-        self.0.iter().try_for_each(|(path, _)| protect_inputs(*path, sources))
+    pub fn protect(&self, input: &impl Input) -> Result<(), Failure> {
+        self.0.iter().try_for_each(|(path, _)| input.protect(*path))
     }
 
     pub fn write(&self, result: &impl Presentation) -> Result<(), Failure> {

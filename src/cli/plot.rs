@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
 
-use super::destination::{protect_inputs, write_whole};
-use super::flags::{self, ResourceFlags, RunFlags, SelectionFlags};
+use super::destination::write_whole;
+use super::flags::{self, RunFlags, SelectionFlags};
+use super::inputs::{self, Input};
+use super::resources::ResourceFlags;
 use super::watch::WatchFlag;
 use super::{Failure, console};
 use crate::report::{Composer, Diagram, Document, Subject, View, png};
-use crate::source::Diagnostic;
 use crate::study::structure::Structure;
 use crate::{Message, Model, Run};
 
@@ -83,8 +84,10 @@ impl Command {
     }
 
     fn draw(&self) -> Result<(), Failure> {
-        let (format, model) = (self.format()?, flags::load(&self.model)?);
-        let observations = self.data.as_deref().map(flags::load_results).transpose()?;
+        let (format, model) = (self.format()?, inputs::load_model(&self.model)?);
+        let data = self.data.as_deref().map(inputs::load_data).transpose()?;
+        data.iter().try_for_each(|own| own.protect(self.path()))?;
+        let observations = data.as_ref().map(inputs::results_in).transpose()?;
         let takes_all = format == Picture::Html && !self.runs.is_explicit();
         let runs = if takes_all {
             model.runs().map(|run| self.runs.apply(run)).collect()
@@ -101,7 +104,6 @@ impl Command {
                     continue;
                 }
             };
-            protect_inputs(self.path(), &system.sources)?;
             messages.extend(warnings);
             let name = if model.runs().len() == 1 || !run.label().is_empty() {
                 run.label().to_owned()
@@ -110,6 +112,7 @@ impl Command {
             };
             subjects.push(Subject { name, system, limits: run.request.limits });
         }
+        model.protect(self.path())?;
         if subjects.len() < runs.len() && (subjects.is_empty() || !takes_all) {
             return console::conclude(messages);
         }
@@ -205,14 +208,7 @@ impl Command {
 
     fn format(&self) -> Result<Picture, Failure> {
         let endings = ".svg, .png or .html";
-        if self.path().is_none() && console::is_terminal() {
-            let fault = Diagnostic::error(
-                "A picture cannot be shown in the terminal; `dynsim run` draws charts there.",
-            );
-            return Err(Failure::wrong_call(
-                fault.hint(format!("Write -o with a name that ends in {endings}.")),
-            ));
-        }
+        flags::need_file(self.path(), endings)?;
         Ok(flags::form_of(self.format, self.path(), endings)?.unwrap_or(Picture::Svg))
     }
 }

@@ -5,13 +5,17 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::destination::{Destination, protect_inputs};
-use super::flags::{self, Format, OutputFlags, ResourceFlags, RunFlags, SelectionFlags};
+use super::destination::Destination;
+use super::flags::{Format, OutputFlags, RunFlags, SelectionFlags};
+use super::inputs::{self, Input};
+use super::resources::ResourceFlags;
 use super::watch::WatchFlag;
 use super::{Failure, console};
 use crate::engine::Sampling;
 use crate::model::System;
 use crate::report::{CsvWriter, JsonRun, Page, Screen, write_json};
+use crate::source::Diagnostic;
+use crate::source::limits::{Limits, WRITTEN_OVER_KEPT};
 use crate::{CompiledRun, Error, Message, Model, Run};
 
 /// Simulate a model, and show its tables and charts or write its results
@@ -49,7 +53,7 @@ impl Command {
 
     fn simulate(&self) -> Result<(), Failure> {
         let format = self.output.format()?;
-        let model = flags::load(&self.model)?;
+        let model = inputs::load_model(&self.model)?;
         let runs = self.runs.choose(&model)?.into_iter();
         let runs: Vec<_> =
             runs.map(|run| self.resources.apply(self.selection.apply(run))).collect();
@@ -57,11 +61,11 @@ impl Command {
         let mut sound = Vec::new();
         for (run, built) in runs.iter().zip(self.resources.map(&runs, Run::build)) {
             if let Some((system, warnings)) = findings.unless_failed(run, built) {
-                protect_inputs(self.output.path(), &system.sources)?;
                 findings.messages.extend(warnings);
                 sound.push(Sound { run: run.clone(), system });
             }
         }
+        model.protect(self.output.path())?;
         if sound.is_empty() {
             return console::conclude(findings.messages);
         }
@@ -106,7 +110,7 @@ impl Command {
         out: &mut Destination,
         findings: &mut Findings,
     ) -> io::Result<()> {
-        let compiled = runs.iter().zip(self.resources.map(runs, Sound::compile));
+        let compiled = runs.iter().zip(self.resources.map(runs, Sound::compile_for_writing));
         let compiled: Vec<_> = compiled
             .filter_map(|(own, compiled)| {
                 Some((&own.run, findings.unless_failed(&own.run, compiled)?))
@@ -158,6 +162,22 @@ impl Sound {
     fn compile(&self) -> Result<CompiledRun, Error> {
         let sampling = self.run.sampling.clone().unwrap_or(Sampling::Saved);
         self.run.compile_outputs(&self.system, &self.system.outputs(), sampling, Vec::new())
+    }
+
+    fn compile_for_writing(&self) -> Result<CompiledRun, Error> {
+        let compiled = self.compile()?;
+        let limit = self.run.request.limits.elements.max(Limits::DEFAULT.elements);
+        let (values, limit) =
+            (compiled.simulator.least_values(), limit.saturating_mul(WRITTEN_OVER_KEPT));
+        if values <= limit {
+            return Ok(compiled);
+        }
+        let fault = Diagnostic::error(format!(
+            "The output would have {values} values, which is past the limit of {limit}."
+        ));
+        Err(Error::plain(
+            fault.hint("Ask for less with --vars, --every or --at, or raise --max-elements."),
+        ))
     }
 
     /// The tables and charts, as far as the run got, and what it had to say.

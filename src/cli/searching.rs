@@ -20,7 +20,7 @@ pub(super) struct SearchFlags {
     #[arg(long, value_name = "NAME[=VALUE]")]
     fix: Vec<String>,
     /// Search from this many starts, drawn by --seed, and keep the best
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000), default_value_t = 1)]
+    #[arg(long, value_name = "N", value_parser = starts, default_value_t = 1)]
     pub starts: u32,
     /// Search without gradients, for a few parameters that act through switches
     #[arg(long)]
@@ -53,6 +53,11 @@ pub(super) fn watched<Done>(work: impl FnOnce(Watcher) -> Done) -> Done {
             format!("objective {}", number(value))
         })
     })
+}
+
+fn starts(text: &str) -> Result<u32, &'static str> {
+    let count = flags::count(text).ok().filter(|&count| count <= 1_000_000);
+    count.map(|count| count as u32).ok_or("it must be a whole number from 1 to a million")
 }
 
 pub(super) fn rerun(solution: &Solution, label: &str) -> String {

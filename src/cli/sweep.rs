@@ -7,16 +7,18 @@ use std::path::{Path, PathBuf};
 use clap::ArgGroup;
 
 use super::destination::Destination;
-use super::flags::{self, ResourceFlags, RunFlags, SelectionFlags};
+use super::flags::{self, RunFlags, SelectionFlags};
+use super::inputs;
 use super::outputs::{Form, Outputs, OutputsFlags, Presentation};
 use super::progress::Progress;
+use super::resources::ResourceFlags;
 use super::{Failure, console};
 use crate::engine::Sampling;
 use crate::model::System;
 use crate::report::{Conclusion, Figure, Findings, MemberFormat, Screen};
 use crate::source::Diagnostic;
 use crate::study::sweep::{self, IndexSums, Member, Scheme, Summarizer, Swings, Troubles};
-use crate::{CompiledSweep, Data, Design, Error, Sweep};
+use crate::{CompiledSweep, Design, Error, Sweep};
 
 /// Simulate many members with varied parameters, for uncertainty and sensitivity
 #[derive(clap::Args)]
@@ -81,9 +83,9 @@ struct Titled<'t>(&'t str, Conclusion<'t>);
 
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
-        let (mut outputs, model) = (self.outputs.plan(false)?, flags::load(&self.model)?);
+        let (mut outputs, model) = (self.outputs.plan(false)?, inputs::load_model(&self.model)?);
         let run = self.resources.apply(self.selection.apply(self.runs.only(&model)?));
-        outputs.protect(&run.sources())?;
+        outputs.protect(&run)?;
         let sweep = self.members(run.sweep(), &outputs)?;
         let lists_members = !self.summary && !self.sobol && self.tornado.is_none();
         let streams = outputs.take(|form| match form {
@@ -126,8 +128,8 @@ impl Command {
                 .into_iter()
                 .fold(sweep.design(self.design.unwrap_or(Design::Random)), Sweep::samples));
         };
-        let data = Data::load(path)?;
-        outputs.protect(&data.sources)?;
+        let data = inputs::load_data(path)?;
+        outputs.protect(&data)?;
         let mut columns: Vec<_> = data
             .table
             .titles()
@@ -139,7 +141,12 @@ impl Command {
         let cells = (0..data.table.row_count())
             .flat_map(|row| columns.iter().map(move |(column, _)| (row, *column)));
         let values = cells
-            .map(|(row, column)| data.table.required_at(row, column))
+            .map(|(row, column)| match data.table.group_end(row) {
+                Some(_) if column == 0 => {
+                    Err(data.table.fault_at(row, 0, "is a range, not a number"))
+                }
+                _ => data.table.required_at(row, column),
+            })
             .collect::<Result<Vec<_>, _>>();
         Ok(sweep.rows(
             &columns.iter().map(|(_, title)| *title).collect::<Vec<_>>(),

@@ -7,6 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use super::inputs::has_ending;
 use super::{Failure, console};
 use crate::Model;
 use crate::source::{Diagnostic, Origin};
@@ -80,8 +81,5 @@ fn neighbours_of(files: &BTreeSet<PathBuf>) -> BTreeSet<PathBuf> {
         files.iter().filter_map(|file| Some(Path::new(".").join(file.parent()?))).collect();
     let entries =
         folders.into_iter().filter_map(|folder| fs::read_dir(folder).ok()).flatten().flatten();
-    entries
-        .map(|entry| entry.path())
-        .filter(|path| path.extension().is_some_and(|own| own == "dyn" || own == "csv"))
-        .collect()
+    entries.map(|entry| entry.path()).filter(|path| has_ending(path, &["dyn", "csv"])).collect()
 }

@@ -2,7 +2,8 @@
 
 use super::equation::{Equation, Term};
 use super::operation::Operation::*;
-use super::system::{Kind, System};
+use super::system::System;
+use super::variable::Kind;
 
 /// How many computed constants are looked through, as in `N SHARE=DT/T`.
 const DEEPEST_CONSTANT: usize = 2;

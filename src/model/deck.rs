@@ -36,7 +36,8 @@ impl Deck {
         let prelude =
             SourceFile::new(Origin::Library(library::PRELUDE), library::text(library::PRELUDE));
         let prelude = parse_file(loader.sources.add(prelude), &loader.sources);
-        let Loader { sources, cards, .. } = loader;
+        let Loader { sources, cards, refusal, .. } = loader;
+        let cards = refusal.map_or(cards, |only| vec![only]);
         let titles = cards.iter().filter_map(|card| match &card.statement {
             Statement::Title(title) if !title.is_empty() => Some((card.span.file != main, title)),
             _ => None,
@@ -99,12 +100,16 @@ struct Loader {
     /// The files read since the last `RUN` card. Including one again adds nothing.
     included: HashSet<Origin>,
     bytes: u64,
+    files: usize,
+    /// Stands for the whole deck, if that is past a limit.
+    refusal: Option<Card>,
 }
 
 impl Loader {
     fn add(&mut self, source: SourceFile) -> FileId {
         self.open.push(source.origin.identity());
-        self.bytes += source.text.len().max(1000) as u64;
+        self.bytes += source.text.len() as u64;
+        self.files += 1;
         let mut file = self.sources.add(source);
         if xmile::is_xml(&self.sources[file].text) {
             file = self.translate(file);
@@ -161,13 +166,14 @@ impl Loader {
         }
         if self.open.len() > limits::INCLUDE_DEPTH {
             let limit = limits::INCLUDE_DEPTH;
-            return Err(fault(format!("Includes are nested past the limit of {limit}.")));
+            return Err(fault(format!("Includes are nested past the limit of {limit}."))
+                .hint("Include the parts side by side, from the main file."));
         }
-        if self.bytes > limits::FILE_BYTES {
-            let limit = limits::FILE_BYTES >> 20;
-            return Err(fault(format!(
-                "The includes add up to more than the limit of {limit} MB."
-            )));
+        if let Some((message, hint)) = self.excess() {
+            let faults = vec![fault(message).hint(hint)];
+            let card = Card { faults, ..Card::new(Statement::Include(String::new()), span) };
+            self.refusal.get_or_insert(card);
+            return Ok(());
         }
         if self.included.insert(identity) {
             let mut source = self.sources.finder.open(origin).map_err(fault)?;
@@ -175,5 +181,23 @@ impl Loader {
             self.add(source);
         }
         Ok(())
+    }
+
+    /// The message and its hint, once too much has been read.
+    fn excess(&self) -> Option<(String, &'static str)> {
+        let message = if self.files > limits::INCLUDES {
+            format!("More files are included than the limit of {}.", limits::INCLUDES)
+        } else if self.bytes > limits::FILE_BYTES {
+            format!(
+                "The includes add up to more than the limit of {} MB.",
+                limits::FILE_BYTES >> 20
+            )
+        } else {
+            return None;
+        };
+        Some((
+            message,
+            "A file is read anew after each RUN card. Include it once, in the base model.",
+        ))
     }
 }

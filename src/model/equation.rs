@@ -2,14 +2,11 @@
 
 use std::sync::Arc;
 
+use super::ids::{CallId, VariableId};
 use super::shape::{Affine, Extent};
-use super::system::{CallId, VariableId};
 use super::tiling::Region;
 use super::{Interpolation, Operation};
 use crate::source::Span;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct EquationId(pub usize);
 
 /// Defines `variable(target)` at every point of `axes`. A scalar's equation has no axes.
 #[derive(Clone, Debug)]

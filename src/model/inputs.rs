@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::equation::{Equation, EquationId, Term};
+use super::equation::{Equation, Term};
+use super::ids::{EquationId, VariableId};
 use super::order;
 use super::plan::Mentioned;
+use super::selection::Selection;
 use super::shape::{Affine, Extent, Shape};
-use super::system::{Kind, Selection, System, VariableId};
+use super::system::System;
 use super::tiling::{Tiling, overlap};
+use super::variable::Kind;
 use crate::source::{Diagnostic, Diagnostics, Span};
 
 impl System {

@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::equation::Equation;
-use super::order::Task;
-use super::system::{Kind, Moment, Selection, System, VariableId, Visibility};
+use super::ids::VariableId;
+use super::selection::Selection;
+use super::system::System;
+use super::task::Task;
 use super::tiling::overlap;
+use super::variable::{Kind, Moment, Visibility};
 use crate::source::{Diagnostic, Span, wording};
 
 /// What lies between a public variable and the public variables that it reads.

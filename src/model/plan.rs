@@ -1,7 +1,7 @@
 //! What a run's `FREE`, `MINIMIZE` and like cards ask of a study.
 
+use super::selection::Selection;
 use super::spread::Spread;
-use super::system::Selection;
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]

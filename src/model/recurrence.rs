@@ -3,20 +3,11 @@
 
 use foldhash::HashMap;
 
-use super::equation::EquationId;
-use super::order::{Dependency, Knot, Task};
+use super::ids::{EquationId, VariableId};
+use super::knot::{Dependency, Knot};
 use super::shape::Extent;
-use super::system::{System, VariableId};
-
-/// Runs `body` once for each subscript in `positions`. Each time, an equation defines only
-/// those of its elements that have this subscript in its variable's swept dimension.
-#[derive(Clone, Debug)]
-pub(crate) struct Recurrence {
-    pub positions: Extent,
-    pub descending: bool,
-    pub dimensions: HashMap<VariableId, usize>,
-    pub body: Vec<Task>,
-}
+use super::system::System;
+use super::task::{Recurrence, Task};
 
 /// The task that works out a knot, or `None` if it is a true cycle.
 pub(super) fn solve(system: &System, knot: &Knot) -> Option<Task> {

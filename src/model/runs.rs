@@ -1,5 +1,6 @@
 //! Divides a deck into runs, and works out which cards each run is made of.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::source::{Diagnostic, Span, wording};
@@ -10,6 +11,8 @@ pub(crate) struct Runs {
     segments: Vec<Segment>,
     /// A base deck without `DT` is no run, so the first run may be the second segment.
     first_run: usize,
+    /// The segments with a card that later runs keep. A run need look at no other but its own.
+    lasting: Vec<usize>,
 }
 
 /// The cards that one `RUN` card opens or closes. The first segment is the base model.
@@ -56,7 +59,11 @@ impl Runs {
                 }
             }
         }
-        Self { segments, first_run }
+        let lasts = |card: &Card| carries_over(card) || output_kind(card).is_some();
+        let lasting = (0..segments.len())
+            .filter(|&own| cards[segments[own].cards.clone()].iter().any(lasts))
+            .collect();
+        Self { segments, first_run, lasting }
     }
 
     /// One for each run; empty where a run has none.
@@ -115,7 +122,9 @@ impl Runs {
         let current = run + self.first_run;
         let edited = |&segment: &usize| self.segments[segment].edits;
         let ancestors: Vec<_> = std::iter::successors(Some(current), edited).chain([0]).collect();
-        let own_layer = if run == 0 { 0 } else { current };
+        let lasting = self.lasting.iter().take_while(|&&own| own < current);
+        let relevant: BTreeSet<_> = lasting.chain(&ancestors).copied().collect();
+        let own_layer = if run == 0 { 0 } else { relevant.len() - 1 };
         let mut recipe = Recipe {
             layers: Vec::new(),
             own_layer,
@@ -123,20 +132,21 @@ impl Runs {
             requested: None,
             faults: Vec::new(),
         };
-        for (number, segment) in self.segments[..=current].iter().enumerate() {
+        for (layer, number) in relevant.into_iter().enumerate() {
+            let segment = &self.segments[number];
             let is_whole = ancestors.binary_search_by(|ancestor| number.cmp(ancestor)).is_ok();
             let own = &cards[segment.cards.clone()];
             let applies = |card: &&Card| match &card.statement {
                 Statement::Output(..) => false,
                 // A figure for one time is true of one run only.
-                Statement::Check(check) if check.time.is_some() => number >= own_layer,
+                Statement::Check(check) if check.time.is_some() => layer >= own_layer,
                 _ => is_whole || carries_over(card),
             };
             recipe.layers.push(own.iter().filter(applies).collect());
             if is_whole {
                 recipe.faults.extend(segment.faults.iter().cloned());
             }
-            recipe.replace_outputs(own, number >= own_layer);
+            recipe.replace_outputs(own, layer >= own_layer);
         }
         recipe
     }

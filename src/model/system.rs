@@ -4,13 +4,16 @@ use std::ops::{Index, IndexMut};
 
 use foldhash::HashSet;
 
-use super::equation::{Equation, EquationId, Term};
-use super::order::Task;
+use super::equation::{Equation, Term};
+use super::ids::{CallId, EquationId, VariableId};
 use super::plan::Plan;
-use super::shape::{Extent, Shape, points, volume};
+use super::selection::{PlotScale, PrintColumn, Selection};
+use super::shape::points;
+use super::task::Task;
+use super::variable::{Kind, Variable};
+use super::watch::{Check, Watch};
 use crate::source::limits::Interrupt;
-use crate::source::{Diagnostic, Sources, Span, wording};
-use crate::syntax::tree::Operator;
+use crate::source::{Diagnostic, Sources, Span};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct System {
@@ -56,61 +59,6 @@ pub enum Method {
     Rk4,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct VariableId(pub usize);
-
-#[derive(Clone, Debug)]
-pub(crate) struct Variable {
-    pub name: String,
-    pub kind: Kind,
-    pub visibility: Visibility,
-    pub shape: Shape,
-    /// What gives its value at the start: `N` cards, and else its own equations.
-    pub start: Vec<EquationId>,
-    /// What gives its value in a step, or a level's value in the next.
-    pub step: Vec<EquationId>,
-    /// Whether a NaN or infinity in it stops the run. Not so in a branch that may not be taken.
-    pub is_checked: bool,
-    /// It is on an `S` card, or some card names it.
-    pub has_purpose: bool,
-    /// Where its value is needed before any run, as that of `DT` or of an array's size is.
-    pub shapes_model: Option<Span>,
-    pub description: String,
-    pub unit: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Time,
-    Level,
-    Rate,
-    Auxiliary,
-    /// An auxiliary that keeps its value through the stages of a step.
-    Held,
-    Constant,
-    Table,
-    Undefined,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Visibility {
-    Public,
-    /// Belongs to one macro call.
-    Private,
-    /// Holds a part of an expression, such as an argument or a sum.
-    Temporary,
-}
-
-/// Which of a variable's two sets of equations is meant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Moment {
-    Start,
-    Step,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct CallId(pub usize);
-
 /// One call of a macro.
 #[derive(Clone, Debug)]
 pub(crate) struct Call {
@@ -120,81 +68,6 @@ pub(crate) struct Call {
     /// The variable whose card holds the outermost call.
     pub owner: VariableId,
     pub is_builtin: bool,
-}
-
-/// A value that draws a warning the first time it leaves a range.
-#[derive(Clone, Debug)]
-pub(crate) struct Watch {
-    pub kind: WatchKind,
-    pub owner: VariableId,
-    pub span: Span,
-    pub call: Option<CallId>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum WatchKind {
-    TableRange {
-        low: f64,
-        high: f64,
-    },
-    StageTime,
-    /// The check with this number, whose truth is observed.
-    Check(usize),
-}
-
-/// A `CHECK` card. Its variables have an element for each value of the indices in it.
-#[derive(Clone, Debug)]
-pub(crate) struct Check {
-    pub span: Span,
-    pub description: String,
-    /// `None` for every step.
-    pub time: Option<f64>,
-    pub rule: Rule,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Rule {
-    /// The variable is not 0.
-    Holds(VariableId),
-    Compares {
-        left: VariableId,
-        operator: Operator,
-        right: VariableId,
-    },
-    Near {
-        left: VariableId,
-        right: VariableId,
-        relative: f64,
-        absolute: f64,
-    },
-}
-
-/// A variable, or a rectangular part of an array.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Selection {
-    pub variable: VariableId,
-    pub region: Vec<Extent>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct PrintColumn {
-    pub selection: Selection,
-    /// The power of ten to divide by, and the number of decimals.
-    pub scaling: Option<(i32, usize)>,
-}
-
-/// The curves of a `PLOT` card that share a scale.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct PlotScale {
-    pub curves: Vec<Curve>,
-    pub low: Option<f64>,
-    pub high: Option<f64>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Curve {
-    pub selection: Selection,
-    pub letter: Option<char>,
 }
 
 impl System {
@@ -309,61 +182,6 @@ impl System {
     }
 }
 
-impl Variable {
-    pub(super) fn new(name: &str, kind: Kind, visibility: Visibility) -> Self {
-        Self {
-            name: name.to_owned(),
-            kind,
-            visibility,
-            shape: Shape::default(),
-            start: Vec::new(),
-            step: Vec::new(),
-            is_checked: visibility != Visibility::Temporary,
-            has_purpose: false,
-            shapes_model: None,
-            description: String::new(),
-            unit: String::new(),
-        }
-    }
-
-    pub fn equations(&self, moment: Moment) -> &[EquationId] {
-        match moment {
-            Moment::Start => &self.start,
-            Moment::Step => &self.step,
-        }
-    }
-}
-
-impl Kind {
-    /// Whether the value is settled before the first step.
-    pub fn is_fixed(self) -> bool {
-        matches!(self, Self::Constant | Self::Table)
-    }
-
-    /// Whether the value is worked out anew within each step.
-    pub fn is_instant(self) -> bool {
-        matches!(self, Self::Rate | Self::Auxiliary | Self::Held)
-    }
-
-    pub fn noun(self) -> &'static str {
-        match self {
-            Self::Time => "the time",
-            Self::Level => "a level",
-            Self::Rate => "a rate",
-            Self::Auxiliary | Self::Held => "an auxiliary",
-            Self::Constant => "a constant",
-            Self::Table => "a table",
-            Self::Undefined => "undefined",
-        }
-    }
-}
-
-impl Selection {
-    pub fn len(&self) -> usize {
-        volume(&self.region)
-    }
-}
-
 impl Index<VariableId> for System {
     type Output = Variable;
 
@@ -383,27 +201,5 @@ impl Index<EquationId> for System {
 
     fn index(&self, id: EquationId) -> &Equation {
         &self.equations[id.0]
-    }
-}
-
-impl Rule {
-    /// A plain test is both.
-    pub fn sides(self) -> [VariableId; 2] {
-        match self {
-            Self::Holds(test) => [test, test],
-            Self::Compares { left, right, .. } | Self::Near { left, right, .. } => [left, right],
-        }
-    }
-}
-
-impl Check {
-    /// `place` says for which element, if any.
-    pub fn failure(&self, time: f64, place: &str) -> Diagnostic {
-        let purpose = self.description.trim_end_matches('.');
-        let colon = if purpose.is_empty() { "" } else { ": " };
-        Diagnostic::error(format!(
-            "A check fails at time {}{place}{colon}{purpose}.",
-            wording::number(time)
-        ))
     }
 }

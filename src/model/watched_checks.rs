@@ -1,11 +1,12 @@
 //! Turns checks into watches, which a batch of runs evaluates in its lanes.
 
-use super::equation::{Equation, EquationId, Read, Term, TermId};
+use super::equation::{Equation, Read, Term, TermId};
+use super::ids::{EquationId, VariableId};
 use super::inputs::axes_of;
 use super::operation::Operation::{self, *};
-use super::system::{
-    Check, Kind, Rule, System, Variable, VariableId, Visibility, Watch, WatchKind,
-};
+use super::system::System;
+use super::variable::{Kind, Variable, Visibility};
+use super::watch::{Check, Rule, Watch, WatchKind};
 
 impl System {
     /// A figure for one time is true of the run as written, so those checks are left out.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 
 use crate::engine::Columns;
-use crate::source::wording::{exact, spreadsheet_text};
+use crate::source::wording::{exact, exact_in, spreadsheet_text};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -118,7 +118,7 @@ impl NumberLines {
         let cell = &mut self.previous[place];
         if cell.value != value {
             let mut buffer = zmij::Buffer::new();
-            let digits = value.map_or("", |own| exact(own, &mut buffer)).as_bytes();
+            let digits = value.map_or("", |own| exact_in(own, &mut buffer)).as_bytes();
             cell.digits[..digits.len()].copy_from_slice(digits);
             (cell.value, cell.len) = (value, digits.len() as u8);
         }
@@ -145,7 +145,7 @@ pub(crate) fn csv_text(rows: impl IntoIterator<Item = Vec<String>>) -> String {
 /// A cell of such a table. What is not a finite number is left empty.
 pub(crate) fn csv_number(value: impl Into<Option<f64>>) -> String {
     let finite = value.into().filter(|own| own.is_finite());
-    finite.map_or(String::new(), |own| exact(own, &mut zmij::Buffer::new()).to_owned())
+    finite.map_or(String::new(), exact)
 }
 
 /// Quotes the cells that need it.

@@ -116,7 +116,7 @@ pub(crate) fn describe_names(label: &str, names: &[String]) -> String {
 
 fn both_values(difference: Difference, sides: Sides) -> String {
     let digits = |value: f64| match number(difference.old) == number(difference.new) {
-        true => exact(value, &mut zmij::Buffer::new()).to_owned(),
+        true => exact(value),
         false => number(value),
     };
     format!(
@@ -153,9 +153,8 @@ fn more(total: usize) -> String {
 
 /// The first column to the left, and the others to the right.
 fn aligned<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> String {
-    let widths: [_; COLUMNS] = std::array::from_fn(|own| {
-        rows.iter().map(|row| row[own].chars().count()).max().unwrap_or(0)
-    });
+    let widths: [_; COLUMNS] =
+        std::array::from_fn(|own| super::terminal::widest(rows.iter().map(|row| &row[own])));
     let line = |row: &[String; COLUMNS]| {
         (1..COLUMNS).fold(format!("  {:1$}", row[0], widths[0]), |line, own| {
             format!("{line}  {:>1$}", row[own], widths[own])

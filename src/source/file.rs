@@ -44,6 +44,11 @@ impl SourceFile {
             Origin::Disk(path) if path.is_dir() => {
                 Err(format!("{origin} is a folder, not a file."))
             }
+            Origin::Disk(path)
+                if path.metadata().is_ok_and(|own| own.len() > limits::FILE_BYTES) =>
+            {
+                Err(too_large(&origin))
+            }
             Origin::Disk(path) => match File::open(path) {
                 Ok(file) => Self::read(origin, file),
                 Err(cause) => Err(unreadable(&origin, &cause)),
@@ -56,11 +61,15 @@ impl SourceFile {
         let mut bytes = Vec::new();
         let read = reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes);
         if read.map_err(|cause| unreadable(&origin, &cause))? as u64 > limits::FILE_BYTES {
-            let megabytes = limits::FILE_BYTES >> 20;
-            return Err(format!("{origin} is larger than the limit of {megabytes} MB for a file."));
+            return Err(too_large(&origin));
         }
         match decode::decode(&bytes) {
             Some(text) => Ok(Self::from_clean(origin, text)),
+            None if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") => {
+                Err(format!(
+                    "{origin} is not a text file. If it is a workbook, save its sheet as CSV."
+                ))
+            }
             None => Err(format!("{origin} is not a text file. Save it as plain text.")),
         }
     }
@@ -77,6 +86,13 @@ impl SourceFile {
     pub(super) fn lines(&self) -> &ariadne::Source<Arc<str>> {
         self.lines.get_or_init(|| Arc::clone(&self.text).into())
     }
+}
+
+fn too_large(origin: &Origin) -> String {
+    let megabytes = limits::FILE_BYTES >> 20;
+    format!(
+        "{origin} is larger than the limit of {megabytes} MB for a file. Split it, or thin it out."
+    )
 }
 
 fn unreadable(origin: &Origin, cause: &io::Error) -> String {

@@ -11,10 +11,14 @@ pub(crate) const FILE_BYTES: u64 = 256 << 20;
 pub(crate) const EXPRESSION_DEPTH: usize = 500;
 /// Files that include one another.
 pub(crate) const INCLUDE_DEPTH: usize = 64;
+/// Files that are read in, counting each time that a rerun includes one again.
+pub(crate) const INCLUDES: usize = 10_000;
 /// Macros that call one another.
 pub(crate) const MACRO_DEPTH: usize = 64;
 /// Variables, counting those that macro calls add.
 pub(crate) const VARIABLES: usize = 1_000_000;
+/// Terms that macro calls add.
+pub(crate) const EXPANDED_TERMS: usize = 50_000_000;
 /// Stages in one delay.
 pub(crate) const DELAY_ORDER: f64 = 1000.0;
 /// Dimensions of one array.
@@ -24,6 +28,18 @@ pub(crate) const SUBSCRIPT: i64 = 1_000_000_000;
 
 /// Terms in all equations, where XMILE's arrays are written out element by element.
 pub(crate) const WRITTEN_TERMS: usize = 10_000_000;
+
+/// How many times the limit on elements a run may write, where its results are not kept.
+pub(crate) const WRITTEN_OVER_KEPT: u64 = 100;
+
+/// More threads than this only take memory, and the system may refuse them.
+pub(crate) fn useful_threads(wanted: usize) -> usize {
+    const HARMLESS: usize = 64;
+    match wanted {
+        ..=HARMLESS => wanted,
+        _ => wanted.min(std::thread::available_parallelism().map_or(1, usize::from).max(HARMLESS)),
+    }
+}
 
 /// Calls `work` with room on the stack for a light walk of the deepest expression.
 /// A walk with large frames calls this again at each level.

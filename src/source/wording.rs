@@ -46,9 +46,20 @@ pub(crate) fn list(items: impl IntoIterator<Item = impl Display>, conjunction: &
     }
 }
 
+/// With its code, unless it is a plain one: it may be invisible, or look like another.
+pub(crate) fn character(own: char) -> String {
+    if own.is_ascii() { own.to_string() } else { format!("{own} (U+{:04X})", u32::from(own)) }
+}
+
 /// "1 run", "2 runs".
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A title as a variable's name would be written: `Live births` becomes `LIVE_BIRTHS`.
+pub(crate) fn as_name(title: &str) -> String {
+    let words = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("_").to_uppercase()
 }
 
 /// Guards text that a spreadsheet would take for the start of a formula.
@@ -56,8 +67,18 @@ pub(crate) fn spreadsheet_text(text: &str) -> String {
     if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.to_owned() }
 }
 
+/// The text that [`spreadsheet_text`] was given.
+pub(crate) fn from_spreadsheet(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| spreadsheet_text(text) == cell).unwrap_or(cell)
+}
+
 /// The shortest digits that read back to the same value.
-pub(crate) fn exact(value: f64, buffer: &mut zmij::Buffer) -> &str {
+pub(crate) fn exact(value: f64) -> String {
+    exact_in(value, &mut zmij::Buffer::new()).to_owned()
+}
+
+/// The same without allocating.
+pub(crate) fn exact_in(value: f64, buffer: &mut zmij::Buffer) -> &str {
     if value == 0.0 {
         return "0";
     }
@@ -67,9 +88,7 @@ pub(crate) fn exact(value: f64, buffer: &mut zmij::Buffer) -> &str {
 
 /// A number as a message shows it: without the noise in a double's last digits.
 pub(crate) fn number(value: f64) -> String {
-    exact(round_to_digits(value, 10), &mut zmij::Buffer::new())
-        .replace("inf", "infinity")
-        .replace("e+", "e")
+    exact(round_to_digits(value, 10)).replace("inf", "infinity").replace("e+", "e")
 }
 
 #[cfg(test)]

@@ -43,12 +43,13 @@ impl Cause {
         };
         let ranks: HashMap<VariableId, usize> =
             system.upstream_first(moment).into_iter().zip(0..).collect();
-        let constants_of = |own: &Move| -> Vec<usize> {
+        let mut constants: HashMap<_, Vec<_>> = HashMap::new();
+        for (place, own) in moves.iter().enumerate().filter(|(_, own)| is_constant(own)) {
+            constants.entry(variable(own)).or_default().push(place);
+        }
+        let moved_inputs = |own: &Move| {
             let inputs = variable(own).map(|id| system.makeup(id).inputs).unwrap_or_default();
-            let is_read = |other: &Move| {
-                is_constant(other) && variable(other).is_some_and(|id| inputs.contains(&id))
-            };
-            (0..moves.len()).filter(|&other| is_read(&moves[other])).collect()
+            inputs.into_iter().filter_map(|input| constants.get(&Some(input)))
         };
         // Between two kept times, feedback carries a change to everything. An edit then tells more than the order.
         let is_edited = |own: &Move| {
@@ -56,7 +57,7 @@ impl Cause {
                 .map(|(table, place)| &table.series[place]);
             old.mean.is_some()
                 && moment == Moment::Step
-                && (old.digest != new.digest || !constants_of(own).is_empty())
+                && (old.digest != new.digest || moved_inputs(own).next().is_some())
         };
         let candidates = (0..moves.len()).filter(|&own| {
             time.is_none_or(|time| moves[own].start() == time && !is_constant(&moves[own]))
@@ -78,10 +79,12 @@ impl Cause {
                 .collect::<Vec<_>>()
         });
         let card = |span| (system.sources.line_of(span), system.sources.card_text(span));
+        let mut constants: Vec<_> = moved_inputs(&moves[first]).flatten().copied().collect();
+        constants.sort_unstable();
         Some(Self {
             first,
             cards: spans.unwrap_or_default().into_iter().map(card).collect(),
-            constants: constants_of(&moves[first]),
+            constants,
         })
     }
 }

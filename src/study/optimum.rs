@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::recording::{record, starting_values};
-use super::search::{Objective, Parameters, Search, Settings, Sloped, Watcher, quasi_newton};
-use super::solution::{Purpose, Solution, at_the_start};
+use super::search::{
+    Objective, Parameters, Search, Settings, Sloped, Watcher, at_the_start, quasi_newton,
+};
+use super::solution::{Purpose, Solution};
 use crate::engine::{Differentiator, Sampling, Simulator};
 use crate::model::{Goal, Kind, System};
 use crate::source::Diagnostic;

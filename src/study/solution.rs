@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::fit::{Fit, Measure};
+use super::fit::{Fit, Fitted, Measure};
 use super::search::{Found, Parameters};
 use crate::model::{Goal, System};
-use crate::source::Diagnostic;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Solution {
@@ -32,6 +31,12 @@ pub(crate) enum Standing {
     AtUpperBound,
     /// Others can make up for any change in it, or it has no effect.
     NotIdentifiable,
+}
+
+impl From<Fitted> for Solution {
+    fn from(Fitted { parameters, found, system, fit }: Fitted) -> Self {
+        Self { parameters, found, system, purpose: Purpose::Fit(fit) }
+    }
 }
 
 impl Solution {
@@ -68,11 +73,4 @@ impl Solution {
             _ => Standing::Free,
         }
     }
-}
-
-/// Words a fault that the run has at the search's start.
-pub(super) fn at_the_start(fault: Diagnostic) -> Diagnostic {
-    fault.hint(
-        "The search needs a start at which the run works. Change it with --set, or try --starts.",
-    )
 }

@@ -83,7 +83,11 @@ impl Scanner {
                 .or(lexeme.token.as_logic(self.after_operand(), next))
                 .filter(|_| !splits_name);
             let gap = &text[cut.statement_end..lexeme.range.start];
-            if place > 0 && !gap.is_empty() && self.stops_at(gap, rest, logic, next_line) {
+            let stops = || {
+                self.stops_at(gap, rest, logic, next_line)
+                    || (self.is_complete() && opens_prose(text, gap, rest))
+            };
+            if place > 0 && !gap.is_empty() && stops() {
                 return Cut { remark_start: Some(lexeme.range.start), runs_on: false, ..cut };
             }
             cut.needs_blank_before |= place == 0 && logic.is_some();
@@ -154,6 +158,31 @@ impl Scanner {
     }
 }
 
+/// A printer's sign such as `—` or `×` may be an operator, or the start of a description. It is an
+/// operator before a time suffix, and between single blanks before numbers alone.
+fn opens_prose(text: &str, gap: &str, rest: &[Lexeme]) -> bool {
+    if text[rest[0].range.clone()]
+        .starts_with(|sign: char| sign.is_ascii() || matches!(sign, '−' | '–'))
+    {
+        return false;
+    }
+    let parts = |pair: &[Lexeme]| {
+        let between = &text[pair[0].range.end..pair[1].range.start];
+        !between.is_empty()
+            && pair[0].token.ends_operand()
+            && (pair[1].token.starts_operand() || is_wide(between))
+    };
+    let length = rest.windows(2).position(parts).map_or(rest.len(), |last| last + 1);
+    let (term, after) = rest.split_at(length);
+    let is_apart = after
+        .first()
+        .is_none_or(|next| is_wide(&text[term[length - 1].range.end..next.range.start]));
+    let is_numbers =
+        term.iter().all(|own| !matches!(own.token, Token::Name(_) | Token::Stray | Token::Percent))
+            && term[length - 1].token.ends_operand();
+    !(has_time_suffix(term) || (is_numbers && is_apart && !is_wide(gap)))
+}
+
 fn is_wide(gap: &str) -> bool {
     gap.len() > 1 || gap == "\t"
 }
@@ -200,7 +229,7 @@ pub(crate) fn reads_as_code(
                         || is_exponent(name)
                 }
                 Token::Stray => remark[lexeme.range.clone()]
-                    .starts_with(['×', '÷', '·', '!', '≥', '≤', '≠', '&', '|']),
+                    .starts_with(|sign: char| !sign.is_ascii() || matches!(sign, '!' | '&' | '|')),
                 other => !matches!(other, Token::Text(_)),
             })
     };

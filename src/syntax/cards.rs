@@ -1,6 +1,7 @@
 //! Joins a file's lines into cards, and takes each card's type and description off.
 
 use super::boundary::{Layout, Scanner};
+use super::margins::card_lines;
 use super::tree::{Lifetime, OutputKind, Remark, Role, StudyKind};
 use crate::source::{FileId, Span};
 
@@ -92,11 +93,10 @@ struct Line<'a> {
 
 pub(super) fn read_cards(file: FileId, text: &str) -> Vec<RawCard> {
     let mut lines = Vec::new();
-    let (mut offset, mut follows_gap) = (0, false);
-    for whole in text.split_inclusive('\n') {
-        let line = Line::new(whole.trim_end(), offset, follows_gap);
+    let mut follows_gap = false;
+    for (offset, whole) in card_lines(text) {
+        let line = Line::new(whole, offset, follows_gap);
         follows_gap = line.is_none();
-        offset += whole.len();
         lines.extend(line);
     }
     let mut reader = Reader { file, rest: &lines };

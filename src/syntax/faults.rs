@@ -4,7 +4,7 @@ use lalrpop_util::ParseError;
 
 use super::cards::{CARD_TYPES, CardType, RawCard};
 use super::stream::Located;
-use super::tokens::{Lexeme, Token};
+use super::tokens::{Lexeme, QUOTATION_MARKS, Token};
 use super::tree::{OutputKind, Role, StudyKind, Suffix};
 use crate::source::{Diagnostic, Sources, Span, limits, wording};
 
@@ -48,6 +48,30 @@ pub(super) fn in_lexemes(card: &RawCard, lexemes: &[Lexeme]) -> Vec<Diagnostic> 
     faults
 }
 
+/// In `T A=0/0,5/1`, the comma is more likely a decimal mark than a third separator.
+pub(super) fn decimal_comma(card: &RawCard, lexemes: &[Lexeme]) -> Option<Diagnostic> {
+    let is_table = matches!(card.card_type, CardType::Definitions(Role::Table, _));
+    let values =
+        &lexemes[lexemes.iter().position(|own| is_table && own.token == Token::Equals)?..];
+    values.iter().find(|own| own.token == Token::Slash)?;
+    let is_whole =
+        |own: &Lexeme| card.text.text[own.range.clone()].bytes().all(|own| own.is_ascii_digit());
+    let range = |three: &[Lexeme]| three[0].range.start..three[2].range.end;
+    let suspect = values.windows(3).find(|three| {
+        three[1].token == Token::Comma
+            && is_whole(&three[0])
+            && is_whole(&three[2])
+            && three[1].range.end == three[2].range.start
+            && !card.text.crosses_lines(range(three))
+    })?;
+    let warning = Diagnostic::warning("This comma parts two values, as the slashes do.");
+    Some(
+        warning
+            .at(card.text.span(range(suspect)), "two values")
+            .hint("Write decimals with a point, or else a slash here."),
+    )
+}
+
 /// The fault of a word that would be a number if each `O` were `0`.
 pub(crate) fn letter_o_for_zero(word: &str, span: Span) -> Option<Diagnostic> {
     let mended = word.contains(['O', 'o']).then(|| word.replace(['O', 'o'], "0"))?;
@@ -60,20 +84,25 @@ fn in_lexeme(card: &RawCard, lexeme: &Lexeme) -> Option<Diagnostic> {
     let typed = &card.text.text[lexeme.range.clone()];
     let span = || card.text.span(lexeme.range.clone());
     match lexeme.token {
-        Token::Stray if typed.starts_with('"') => Some(
+        Token::Stray if typed.starts_with(QUOTATION_MARKS) => Some(
             Diagnostic::error("This quotation mark is never closed.").at(span(), "opened here"),
         ),
         Token::Percent if card.card_type == CardType::Check => None,
         Token::Stray | Token::Percent => {
-            let fault = Diagnostic::error(format!("The character {typed} has no meaning here."))
-                .at(span(), "unexpected");
+            let character = wording::character(typed.chars().next()?);
+            let fault =
+                Diagnostic::error(format!("The character {character} has no meaning here."))
+                    .at(span(), "unexpected");
             Some(match typed {
                 _ if card.card_type == CardType::Output(OutputKind::Plot) => {
                     fault.hint("A plot letter follows an equals sign, as in POP=P.")
                 }
                 "[" | "]" | "{" | "}" => fault.hint("All brackets are round."),
                 "%" => fault.hint("Write a percentage as a fraction: .05 for 5%."),
-                "×" | "·" => fault.hint("Multiply with *."),
+                "·" => fault.hint("Multiply with *, and write a decimal point as a full stop."),
+                "'" | "‘" | "’" => {
+                    fault.hint("A file's name or a column's title goes in double quotation marks.")
+                }
                 _ => fault,
             })
         }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::cards::{CardType, RawCard, read_cards};
+use super::margins::card_lines;
 use super::stream;
-use super::tokens::Token;
+use super::tokens::{Token, plain_digits};
 use super::tree::{OutputKind, Role};
 use crate::source::{FileId, Span};
 
@@ -13,6 +14,7 @@ pub(crate) const REMARK_COLUMN: usize = 48;
 
 /// The text must have no fault in its syntax.
 pub(crate) fn format(file: FileId, text: &str) -> String {
+    let text = &card_lines(text).into_iter().flat_map(|(_, line)| [line, "\n"]).collect::<String>();
     // By where its first line starts, each card's new text and where its last line ends.
     let mut rewritten = BTreeMap::new();
     for card in read_cards(file, text) {
@@ -166,7 +168,12 @@ fn spaced(card: &RawCard) -> String {
         let sign = match token {
             Token::Minus => "-",
             Token::Power => "**",
-            Token::Beside => "*",
+            Token::Beside | Token::Star => "*",
+            Token::Plus => "+",
+            Token::Slash => "/",
+            Token::LessOrEqual => "<=",
+            Token::GreaterOrEqual => ">=",
+            Token::NotEqual => "<>",
             _ => typed,
         };
         text += &match token {
@@ -180,13 +187,11 @@ fn spaced(card: &RawCard) -> String {
             Token::At | Token::Not => format!("{} ", sign.to_uppercase()),
             Token::Plus | Token::Minus | Token::Star if !after_operand => sign.to_owned(),
             Token::Suffix(_) => sign.to_uppercase(),
-            Token::Number(_) => sign.replace('−', "-"),
-            Token::Open
-            | Token::Close
-            | Token::Name(_)
-            | Token::Text(_)
-            | Token::Letter(_)
-            | Token::Percent => sign.to_owned(),
+            Token::Number(_) => plain_digits(sign),
+            Token::Text(own) => format!("\"{own}\""),
+            Token::Open | Token::Close | Token::Name(_) | Token::Letter(_) | Token::Percent => {
+                sign.to_owned()
+            }
             _ => format!(" {} ", sign.to_uppercase()),
         };
         depth = (depth + i32::from(token == Token::Open) - i32::from(token == Token::Close)).max(0);

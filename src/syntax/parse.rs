@@ -2,10 +2,13 @@
 
 use super::cards::{CardType, RawCard, lone_card, read_cards};
 use super::stream::Located;
-use super::tokens::{Letters, Lexeme, Token, lex};
+use super::tokens::{Letters, Lexeme, QUOTATION_MARKS, Token, lex};
 use super::tree::{Card, Definition, Name, OutputKind, Reference, Role, Statement, Value};
 use super::{faults, grammar, stream};
 use crate::source::{Diagnostic, FileId, Sources};
+
+/// Of a faulty card's lexemes. With brackets left open, the work grows as the square of this.
+const MOST_SALVAGED: usize = 10_000;
 
 /// Reads every card of a file. A card with a fault carries it, and the others are unaffected.
 pub(crate) fn parse_file(file: FileId, sources: &Sources) -> Vec<Card> {
@@ -65,17 +68,17 @@ fn add_to_macro(head: &mut Card, raw: RawCard, sources: &Sources) {
 fn parse_card(mut raw: RawCard, sources: &Sources) -> Card {
     let text = || raw.text.text.trim().to_owned();
     let parsed = match raw.card_type {
-        CardType::Title => Ok(Statement::Title(text())),
-        CardType::Run => Ok(Statement::Run(text())),
-        CardType::Edit => Ok(Statement::Edit(text())),
-        CardType::Include => Ok(Statement::Include(include_path(&text()))),
+        CardType::Title => Ok((Statement::Title(text()), None)),
+        CardType::Run => Ok((Statement::Run(text()), None)),
+        CardType::Edit => Ok((Statement::Edit(text()), None)),
+        CardType::Include => Ok((Statement::Include(include_path(&text())), None)),
         CardType::Continuation | CardType::Unknown => {
             Err(vec![faults::unknown_card(&raw, sources)])
         }
         _ => parse_tokens(&mut raw),
     };
     let (statement, faults) = match parsed {
-        Ok(statement) => (statement, Vec::new()),
+        Ok((statement, warning)) => (statement, Vec::from_iter(warning)),
         Err(faults) => (salvage(&raw, sources), faults),
     };
     Card { statement, span: raw.span(), remarks: raw.remarks, note: raw.note, faults }
@@ -83,14 +86,15 @@ fn parse_card(mut raw: RawCard, sources: &Sources) -> Card {
 
 /// The path is in quotation marks, or ends at the first two blanks.
 fn include_path(text: &str) -> String {
-    let path = match text.strip_prefix('"') {
-        Some(quoted) => quoted.split('"').next(),
+    let path = match text.strip_prefix(QUOTATION_MARKS) {
+        Some(quoted) => quoted.split(QUOTATION_MARKS).next(),
         None => text.split('\t').next().and_then(|start| start.split("  ").next()),
     };
     path.unwrap_or(text).to_owned()
 }
 
-fn parse_tokens(raw: &mut RawCard) -> Result<Statement, Vec<Diagnostic>> {
+/// Gives a warning too, if there is one.
+fn parse_tokens(raw: &mut RawCard) -> Result<(Statement, Option<Diagnostic>), Vec<Diagnostic>> {
     if let CardType::Definitions(Role::Constant, scope) = raw.card_type
         && stream::lexemes(raw).get(1).is_some_and(|second| second.token == Token::Star)
     {
@@ -103,7 +107,9 @@ fn parse_tokens(raw: &mut RawCard) -> Result<Statement, Vec<Diagnostic>> {
     if !found.is_empty() {
         return Err(found);
     }
-    run_parser(raw, tokens).map_err(|error| vec![faults::from_parser(raw, error)])
+    let statement =
+        run_parser(raw, tokens).map_err(|error| vec![faults::from_parser(raw, error)])?;
+    Ok((statement, faults::decimal_comma(raw, &lexemes)))
 }
 
 fn run_parser<'a>(
@@ -140,7 +146,8 @@ fn run_parser<'a>(
 fn salvage(raw: &RawCard, sources: &Sources) -> Statement {
     let is_typed = raw.card_type != CardType::Unknown;
     let whole = if is_typed { raw.span() } else { raw.type_span.to(raw.span()) };
-    let lexemes = lex(if is_typed { &raw.text.text } else { sources.text(whole) }, Letters::No);
+    let mut lexemes = lex(if is_typed { &raw.text.text } else { sources.text(whole) }, Letters::No);
+    lexemes.truncate(MOST_SALVAGED);
     let name = |lexeme: &Lexeme| match lexeme.token {
         Token::Name(text) => Some(Name { text: text.to_uppercase(), span: whole }),
         _ => None,

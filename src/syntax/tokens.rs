@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use logos::Logos;
 
-/// Any of them opens a text, and any closes it.
+/// The straight one, and those of a word processor.
 pub(crate) const QUOTATION_MARKS: [char; 4] = ['"', '“', '”', '„'];
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
@@ -12,22 +12,24 @@ pub(crate) const QUOTATION_MARKS: [char; 4] = ['"', '“', '”', '„'];
 pub(crate) enum Token<'a> {
     #[regex(r"[\p{L}_$][\p{L}0-9_$]*")]
     Name(&'a str),
-    #[regex(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+\-−]?[0-9]+)?", |lexer| number(lexer.slice()))]
+    #[regex(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+＋\-−–—‐‑‒﹣－]?[0-9]+)?", |lexer| number(lexer.slice()))]
     Number(f64),
     /// A dot and letters, whether or not they are a time suffix.
     #[regex(r"\.[A-Za-z][A-Za-z0-9_]*")]
     Suffix(&'a str),
     #[regex(r#""[^"\n]*""#, |lexer| lexer.slice().trim_matches('"'))]
+    #[regex(r#"[“”„][^"“”„\n]*["“”]"#, |lexer| lexer.slice().trim_matches(QUOTATION_MARKS))]
     Text(&'a str),
-    #[token("+")]
+    #[regex("[+＋]")]
     Plus,
-    #[regex("[-−–]")]
+    #[regex("[-−–—‐‑‒﹣－]")]
     Minus,
-    #[token("*")]
+    #[regex("[*∗＊×⋅]")]
     Star,
-    #[token("/")]
+    #[regex("[/∕⁄÷]")]
     Slash,
     #[token("**")]
+    #[token("∗∗")]
     #[token("^")]
     Power,
     #[token("(")]
@@ -39,14 +41,17 @@ pub(crate) enum Token<'a> {
     #[token("=")]
     Equals,
     #[token("<>")]
+    #[token("≠")]
     NotEqual,
     #[token("<")]
     Less,
     #[token("<=")]
+    #[token("≤")]
     LessOrEqual,
     #[token(">")]
     Greater,
     #[token(">=")]
+    #[token("≥")]
     GreaterOrEqual,
     #[token("%")]
     Percent,
@@ -70,7 +75,12 @@ pub(crate) enum Token<'a> {
 }
 
 fn number(digits: &str) -> Option<f64> {
-    digits.parse().or_else(|_| digits.replace('−', "-").parse()).ok()
+    digits.parse().or_else(|_| plain_digits(digits).parse()).ok()
+}
+
+/// A number with the sign of its exponent as on a keyboard.
+pub(super) fn plain_digits(digits: &str) -> String {
+    digits.replace('＋', "+").replace(|own: char| !own.is_ascii(), "-")
 }
 
 #[derive(Clone, Debug)]

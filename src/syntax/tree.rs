@@ -253,6 +253,11 @@ impl Expression {
         inner
     }
 
+    /// A name with no bracket. A model's own macro takes such an array whole, even within a sum.
+    pub fn is_bare_name(&self) -> bool {
+        self.as_reference().is_some_and(|reference| reference.arguments.is_none())
+    }
+
     /// The reference that is the whole expression, if one is.
     pub fn as_reference(&self) -> Option<&Reference> {
         match &self.without_brackets().form {

@@ -1,11 +1,11 @@
 //! The functions of whole arrays. A plain sum stays one, and the others are written out.
 
 use super::equation::{Expression, Form};
-use super::expression::{Obstacle, Site, Written};
 use super::functions::AGGREGATES;
 use super::names::canonical;
 use super::phrase::{BELOW, EQUALS, MINUS, OVER, PLUS, Phrase, Rank, TIMES};
-use super::references::{At, Slice, positions_at, volume};
+use super::references::{positions_at, volume};
+use super::site::{At, Obstacle, Site, Slice, Written};
 use crate::source::{Diagnostic, Span};
 
 impl Site<'_> {
@@ -47,7 +47,9 @@ impl Site<'_> {
         let (count, sum) = (Phrase::number(values.len() as f64), |values| joined(values, PLUS));
         if matches!(name, "STDDEV" | "RANK") {
             self.spend(
-                values.len().saturating_mul(values.iter().map(|own| own.text.len()).sum()),
+                values
+                    .len()
+                    .saturating_mul(values.iter().chain(&rank).map(|own| own.text.len()).sum()),
                 span,
             )?;
         }

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use super::catalog::{Catalog, Kind};
 use super::definitions::{Definer, lone_equation, positions_of};
-use super::expression::{Card, Context, Obstacle, Site, Written};
 use super::graphical::Graphical;
 use super::layout::prose;
 use super::names::canonical;
+use super::site::{Card, Context, Obstacle, Site, Written};
 use super::specs::Specs;
 use super::{Translation, functions};
 use crate::source::{Diagnostic, library, limits};

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::Translation;
 use super::catalog::{Catalog, Kind, Variable};
 use super::equation::{self, Expression};
-use super::expression::{Card, Obstacle, Site, Written};
 use super::phrase::{MINUS, OVER, PLUS, Phrase, Rank, TIMES};
-use super::references::{At, Axis, positions_at, subscripted, volume};
+use super::references::{positions_at, subscripted, volume};
+use super::site::{At, Axis, Card, Obstacle, Site, Written};
 use super::xml::Element;
 use crate::source::{Diagnostic, Span};
 

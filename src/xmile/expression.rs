@@ -1,64 +1,12 @@
 //! Writes an XMILE expression as the right side of a card.
 
-use std::cell::Cell;
-use std::collections::HashMap;
-
-use super::catalog::{Catalog, Kind};
+use super::catalog::Kind;
 use super::equation::{Expression, Form, Subscript};
 use super::functions;
-use super::graphical::Graphical;
 use super::names::canonical;
 use super::phrase::{EQUALS, MINUS, PLUS, Phrase};
-use super::references::{At, Axis, Slice};
+use super::site::{At, Card, Site, Written};
 use crate::source::{Diagnostic, Span, limits, wording};
-
-/// What the whole translation shares.
-pub(super) struct Context<'c> {
-    pub catalog: &'c Catalog<'c>,
-    /// By variable and, if each element has its own, positions. With the names of the tables.
-    pub tables: HashMap<(usize, Vec<usize>), (Graphical, [String; 2])>,
-    pub needs_library: Cell<bool>,
-    pub first_draw: Cell<Option<Span>>,
-    /// How many terms have been written.
-    pub effort: Cell<usize>,
-    /// By dimension, and by how often a variable has had that dimension before.
-    pub indices: HashMap<(usize, usize), String>,
-}
-
-/// Where an expression stands.
-#[derive(Clone)]
-pub(super) struct Site<'s> {
-    pub context: &'s Context<'s>,
-    pub scope: usize,
-    /// The variable that is being defined.
-    pub owner: Option<usize>,
-    pub card: Card,
-    /// The owner's dimensions.
-    pub axes: Vec<Axis>,
-    /// Within a function of whole arrays, where each of their slices has got to.
-    pub slices: Option<Vec<(Slice, At)>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Card {
-    Initial,
-    Level,
-    Other,
-}
-
-pub(super) enum Obstacle {
-    Fault(Diagnostic),
-    /// It can be written only for one element at a time.
-    NeedsElements,
-}
-
-pub(super) type Written<T = Phrase> = Result<T, Obstacle>;
-
-impl From<Diagnostic> for Obstacle {
-    fn from(fault: Diagnostic) -> Self {
-        Self::Fault(fault)
-    }
-}
 
 impl Site<'_> {
     pub fn write(&self, expression: &Expression) -> Written {

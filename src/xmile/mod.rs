@@ -15,6 +15,7 @@ mod layout;
 pub(crate) mod names;
 pub(crate) mod phrase;
 mod references;
+mod site;
 mod specs;
 mod xml;
 

@@ -30,7 +30,7 @@ impl Phrase {
     }
 
     pub fn number(value: f64) -> Self {
-        let text = exact(value, &mut zmij::Buffer::new()).replace("e+", "e");
+        let text = exact(value).replace("e+", "e");
         Self { text, rank: if value < 0.0 { Rank::Sum } else { Rank::Atom } }
     }
 

@@ -6,33 +6,10 @@
 use super::catalog::Kind;
 use super::dimensions::Dimension;
 use super::equation::{Expression, Form, Subscript};
-use super::expression::{Obstacle, Site, Written};
 use super::names::canonical;
 use super::phrase::{EQUALS, PLUS, Phrase};
+use super::site::{At, Axis, Obstacle, Site, Slice, Written};
 use crate::source::{Diagnostic, Span, wording};
-
-/// A dimension of the variable that is being defined.
-#[derive(Clone)]
-pub(super) struct Axis {
-    pub dimension: usize,
-    pub at: At,
-}
-
-#[derive(Clone)]
-pub(super) enum At {
-    /// Every position in turn. In a slice, it is `*`.
-    Index(String),
-    Position(usize),
-}
-
-/// Positions that a function of whole arrays runs over. Equal slices run together.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Slice {
-    pub dimension: usize,
-    pub len: usize,
-    /// How many equal ones come before it in the same reference.
-    occurrence: usize,
-}
 
 enum Pick {
     At(At),

@@ -2,8 +2,8 @@
 
 use super::catalog::Catalog;
 use super::definitions::lone_equation;
-use super::expression::{Card, Obstacle, Site};
 use super::phrase::{OVER, Phrase};
+use super::site::{Card, Obstacle, Site};
 use super::xml::Element;
 use super::{Translation, not_covered};
 use crate::source::Diagnostic;

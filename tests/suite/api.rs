@@ -1,8 +1,10 @@
 //! The Rust interface.
 
-use dynsim::Model;
+use std::sync::Arc;
 
-use crate::support::{assert_series, last, series, simulate, warnings};
+use dynsim::{Data, Model, Search};
+
+use crate::support::{Folder, assert_near, assert_series, last, series, simulate, warnings};
 
 #[test]
 fn a_batch_equals_single_runs_and_the_same_run_with_constants_set() {
@@ -105,4 +107,55 @@ fn messages_know_their_place_in_characters() {
     let error = Model::parse("SPEC DT=1/LENGTH=1\nA ÄÖ.K=NOPE").check().unwrap_err();
     let location = error.messages()[0].location().unwrap();
     assert_eq!((location.line, location.column), (2, 8));
+}
+
+const LINE: &str = "A Y.K=A*TIME.K+B  the height (m)\nC A=2/B=0\nSPEC DT=1/LENGTH=3";
+
+#[test]
+fn variables_are_described() {
+    let all = Model::parse(LINE).first_run().describe().unwrap();
+    let named = |name| all.iter().find(|own| own.name == name).unwrap();
+    assert_eq!((&*named("Y").description, &*named("Y").unit), ("the height", "m"));
+}
+
+#[test]
+fn a_packed_model_needs_none_of_its_files() {
+    let folder = Folder::with(&[
+        ("m.dyn", "INCLUDE parts/x\nSPEC DT=1/LENGTH=1"),
+        ("parts/x.dyn", "A X.K=SERIES(\"d.csv\",X)"),
+        ("parts/d.csv", "t,x\n0,1\n2,5"),
+    ]);
+    let packed = Model::load(folder.path().join("m.dyn")).unwrap().pack();
+    drop(folder);
+    assert_series(&Model::unpack(&packed).unwrap().first_run().simulate().unwrap(), "X", &[1., 3.]);
+    assert!(Model::unpack(&packed[..packed.len() / 2]).is_err());
+}
+
+#[test]
+fn a_raised_flag_ends_the_work() {
+    let run = Model::parse(LINE).first_run().interrupt_on(Arc::new(true.into()));
+    assert_eq!(run.simulate().unwrap_err().messages()[0].text(), "The work was interrupted.");
+}
+
+#[test]
+fn a_sweep_gives_its_members_row_by_row() {
+    let sweep = Model::parse(LINE).first_run().variables(["Y"]).at([3.0]).sweep();
+    let compiled = sweep.vary("A=1/5/7").compile().unwrap().threads(2);
+    assert_eq!(compiled.names(), ["SAMPLE", "A", "TIME", "Y"]);
+    assert_eq!(compiled.rows_per_member(), 1);
+    assert_eq!(compiled.simulate(1..3).into_values(), [1., 5., 3., 15., 2., 7., 3., 21.]);
+}
+
+#[test]
+fn a_search_takes_the_options_of_the_command() {
+    let search = || Model::parse(LINE).first_run().search().free("A");
+    let slope =
+        |search: Search, data| search.fit(&Data::parse(data).unwrap()).unwrap().value("A").unwrap();
+    assert_near(slope(search().weight("Y", "w"), "t,y,w\n1,1,3\n2,6,.75"), 2.0, 1e-6);
+    assert_near(slope(search().open_range(1.0, 2.0), "t,y\n1,3\n2,8\n3,7"), 3.0, 1e-6);
+    assert_near(slope(search().grouped(), "t,y\n0,1.5\n2,7.5"), 3.0, 1e-6);
+    assert_near(slope(search().normalize(), "t,y\n1,10\n2,20\n3,30"), 1.0 / 6.0, 1e-6);
+
+    let gradient = search().free("B").minimize("Y").gradient().unwrap();
+    assert_eq!((gradient.value, gradient.slopes), (6.0, vec![3.0, 1.0]));
 }

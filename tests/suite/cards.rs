@@ -66,7 +66,7 @@ fn continuation_joins_with_nothing_between() {
 #[test]
 fn dynamo_one_forms() {
     check("12A X.K=(TWO.K)(Y)\n6N Y=THREE", 6.0);
-    check("C TB*=1/5,9\n58A X.K=TABHL(TB,1.5,0,2,1)", 7.0);
+    check("C TB*=1/5, 9\n58A X.K=TABHL(TB,1.5,0,2,1)", 7.0);
 }
 
 #[test]

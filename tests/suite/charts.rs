@@ -44,11 +44,15 @@ fn curves(svg: &str) -> Vec<Vec<(f64, f64)>> {
 }
 
 #[test]
-fn the_readmes_chart_is_what_its_command_draws() {
-    assert!(
-        Folder::with(&[]).output("plot world3") == include_str!("../../docs/images/world3.svg"),
-        "draw it anew"
-    );
+fn the_manuals_charts_are_what_their_commands_draw() {
+    let (_, rest) = include_str!("../../README.md").split_once("```dyn\n").unwrap();
+    let folder = Folder::with(&[("deer.dyn", rest.split("```").next().unwrap())]);
+    for (words, shown) in [
+        ("plot deer.dyn", include_str!("../../docs/images/deer.svg")),
+        ("plot world3", include_str!("../../docs/images/world3.svg")),
+    ] {
+        assert!(folder.output(words) == shown, "draw it anew with `dynsim {words}`");
+    }
 }
 
 #[test]

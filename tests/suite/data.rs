@@ -41,12 +41,27 @@ fn column_fills_a_table() {
 }
 
 #[test]
+fn a_column_drops_no_gap_and_takes_no_total_in_silence() {
+    let cards = "T Q=COLUMN(\"data.csv\",Q)\nA X.K=SUM(Q)";
+    let error = simulate(cards, "q\n1\n2\n\n4\n").unwrap_err().to_string();
+    assert!(error.contains("Row 5") && error.contains("no value"), "{error}");
+    let results = simulate(cards, "age,q\nunder 5,1\n5 to 9,2\nTotal,3\n").unwrap();
+    assert!(results.warnings()[0].text().contains("looks like a total"));
+}
+
+#[test]
 fn files_as_people_save_them_give_the_same_result() {
     let expected = simulate(SERIES, SPARSE).unwrap().series("X").unwrap();
     for data in [
         "Births, by year\n\nYear,Live Births\r\n2000,10.5\r\n2005,\r\n2010,20.5\r\n,\r\n2040,\"1,080.5\"\r\n",
         "\u{feff}Births;\r;\rYEAR;LIVE_BIRTHS\r2000;10,5\r2010;20,5\r2020;NA\r2040;1.080,5\r",
         "# a remark\nyear\tother\tlive births\n2040\tx\t1 080,5\n2010\t\t20,5\n2000\ty\t 10,5 \n",
+        "sep=|\nyear|live births\n2000|10.5\n2005|#N/A\n2010|20.5\n2020|..\n2040|1'080.5\n",
+        "2024\nyear,live births\n(AD),(people)\n2000,10.5\n2010,20.5\n2040,1080.5\nSource: a census\n",
+        "Births,,\n,year,live births\n,2000,10.5\n,2010,20.5\n,2040,1080.5\n",
+        ",year,live births\n0,2000,10.5\n1,2010,20.5\n2,2040,1080.5\n",
+        "year;version;live births\n2000;1.5;10,5\n2010;2.5;20,5\n2040;3.5;1.080,5\n",
+        "year,\"live\nbirths\"\n2000,1050%\n2010,2.05E+01\n2040,\u{a0}1080.5\n\x1a",
     ] {
         assert_series(&simulate(SERIES, data).unwrap(), "X", &expected);
     }
@@ -66,6 +81,11 @@ fn what_cannot_be_read_for_sure_is_an_error_with_its_row_and_column() {
         ("t,live births\n2000,1,5\n", "has 3 cells, but the header names 2"),
         ("t,live births\n2000,\n", "The column live births has no values."),
         ("t,live birth\n2000,1\n", "Did you mean live birth?"),
+        ("t,live births\n2000,#DIV/0!\n", "Row 2, column 2 (live births) holds #DIV/0!"),
+        ("t,live births\n2000,-\n", "Row 2, column 2 (live births) holds -"),
+        ("t,live births\n2000,1e999\n", "holds 1e999"),
+        ("t,live births,note\n2000,1,\"a\n2010,2,b\n", "quotation mark in row 2"),
+        ("t live births\n2000 1\n", "Commas, semicolons or tabs"),
         ("2000,1\n2010,2\n", "has no header row"),
     ] {
         let error = simulate(SERIES, data).unwrap_err().to_string();

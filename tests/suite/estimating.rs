@@ -128,7 +128,7 @@ fn faulty_groups_and_grids_are_named() {
         ("density", "age,n\n0-4,1\n10-14,2\n", "Row 3, column 1 (age) does not start where"),
         ("density", "age,n\n0,1\n5,\n10,2\n", "Row 3, column 2 (n) has no value"),
         ("density", "age,n\n0,1\n", "two groups or more"),
-        ("density", "age,n\n0,1\n1e9,1\n", "million parts"),
+        ("density", "age,n\n0,1\n1e9,1\n", "limit of a million"),
         ("drift", "t,x,p\n0,0,1\n1,0,1\n", "T has 2 values"),
         ("drift", &format!("t,x,p\n{grid}4,0,1\n"), "no density for T 4, X 1"),
         ("drift", &format!("t,x,p\n{grid}3,3,2\n"), "second density for T 3, X 3"),

@@ -100,6 +100,15 @@ impl Folder {
         self.command(words).output().unwrap().into()
     }
 
+    /// Runs a shell script in which `dynsim` is the binary.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Finished {
+        let script = script.replace("dynsim", "\"$0\"");
+        let mut shell = Command::new("sh");
+        shell.current_dir(self.path()).args(["-c", &script, env!("CARGO_BIN_EXE_dynsim")]);
+        shell.output().unwrap().into()
+    }
+
     /// Standard output of a command that must succeed.
     #[track_caller]
     pub fn output(&self, words: &str) -> String {

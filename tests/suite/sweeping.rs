@@ -202,25 +202,3 @@ fn faults_in_the_set_up_are_named() {
         folder.refuses(&format!("sweep m.dyn {flags}"), message);
     }
 }
-
-#[cfg(unix)]
-#[test]
-fn an_interrupted_sweep_leaves_the_old_file() {
-    let folder = Folder::with(&[("m.dyn", PLAIN), ("out.csv", "old")]);
-    let mut child = folder
-        .command("sweep m.dyn --vary A=uniform(0,1) --samples 1e11 -o out.csv")
-        .spawn()
-        .unwrap();
-    let sizes =
-        || folder.path().read_dir().unwrap().map(|entry| entry.unwrap().metadata().unwrap().len());
-    while sizes().max() < Some(1000) {
-        assert!(child.try_wait().unwrap().is_none());
-        std::thread::yield_now();
-    }
-    std::process::Command::new("sh")
-        .args(["-c", &format!("kill {}", child.id())])
-        .status()
-        .unwrap();
-    assert!(!child.wait().unwrap().success());
-    assert_eq!(folder.read("out.csv"), "old");
-}

@@ -8,7 +8,8 @@ use tempfile::TempDir;
 
 use super::places::{path_of, uri_of};
 use crate::Model;
-use crate::source::{FileId, Finder, Origin, SourceFile, library};
+use crate::cli::inputs::has_ending;
+use crate::source::{FileId, Finder, Origin, SourceFile, library, moves_text};
 
 /// Of each folder in which the model that includes a part is looked for.
 const MOST_NEIGHBOURS: usize = 100;
@@ -32,7 +33,7 @@ pub(super) struct View {
 impl Workspace {
     pub fn update(&mut self, uri: &str, text: &str) {
         // Reading would drop these or end a line at them, and positions would then differ from the editor's.
-        let text = text.replace(['\u{feff}', '\u{200b}', '\u{85}', '\u{2028}', '\u{2029}'], " ");
+        let text = text.replace(moves_text, " ");
         let origin =
             path_of(uri).map_or_else(|| Origin::Unsaved(uri.to_owned()), Origin::Disk).identity();
         self.documents
@@ -100,10 +101,7 @@ impl Workspace {
         let in_folder = |folder: &Path| {
             let mut files: Vec<_> =
                 folder.read_dir().into_iter().flatten().flatten().map(|own| own.path()).collect();
-            files.retain(|own| {
-                own.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("dyn"))
-                    && own != path
-            });
+            files.retain(|own| has_ending(own, &["dyn"]) && own != path);
             files.sort();
             files.into_iter().take(MOST_NEIGHBOURS).map(Origin::Disk)
         };

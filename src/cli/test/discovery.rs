@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::cli::flags::ResourceFlags;
+use crate::cli::inputs::{MODEL_ENDINGS, has_ending};
+use crate::cli::resources::ResourceFlags;
 use crate::source::{Diagnostic, Origin, SourceFile, Sources};
 use crate::study::Snapshot;
 use crate::{Error, Model};
@@ -23,7 +24,7 @@ pub(super) struct Candidate {
 pub(super) enum Stored {
     Nothing,
     Snapshot(Snapshot),
-    /// A later release's snapshot may not be replaced.
+    /// A later release's snapshot may not be replaced, nor a file that is no snapshot.
     Unreadable {
         error: Error,
         may_replace: bool,
@@ -70,7 +71,7 @@ pub(super) fn stale_snapshots(paths: &[PathBuf]) -> Vec<PathBuf> {
                 .zip(file.file_name())
                 .is_none_or(|(folder, name)| folder.join(name).with_extension(ending).exists())
         };
-        !["dyn", "DYN", "xmile", "stmx"].into_iter().any(has_model)
+        !MODEL_ENDINGS.into_iter().chain(["DYN", ""]).any(has_model)
             && std::fs::read_to_string(file).is_ok_and(|text| Snapshot::is_snapshot(&text))
     });
     files
@@ -93,9 +94,7 @@ fn files_under(paths: &[PathBuf], ending: &str) -> Vec<PathBuf> {
             .filter_entry(is_visible)
             .flatten()
             .map(|entry| entry.into_path());
-        let found = found.filter(|file| {
-            file.is_file() && file.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
-        });
+        let found = found.filter(|file| file.is_file() && has_ending(file, &[ending]));
         files.extend(found.map(|file| file.strip_prefix(".").map(Path::to_owned).unwrap_or(file)));
     }
     files
@@ -109,18 +108,24 @@ impl Candidate {
             .ok()
             .and_then(|model| model.deck.sources.files().next())
             .map(|main| &main.origin);
-        let snapshot_path = match origin {
-            Some(Origin::Disk(path)) => path
-                .file_name()
-                .map(|name| path.with_file_name(FOLDER).join(name).with_extension("csv")),
-            _ => None,
+        let paths = match origin {
+            Some(Origin::Disk(path)) => snapshot_paths(path),
+            _ => Vec::new(),
         };
-        let stored = snapshot_path
-            .as_deref()
-            .filter(|path| path.exists())
-            .map_or(Stored::Nothing, Stored::read);
+        let stored =
+            paths.iter().find(|own| own.exists()).map_or(Stored::Nothing, |own| Stored::read(own));
+        let snapshot_path = paths.into_iter().next();
         Self { name: file.display().to_string(), model, snapshot_path, stored }
     }
+}
+
+/// Where a model's snapshot is written, and then where else it is read from. An XMILE file leaves
+/// the short name to a `.dyn` file beside it.
+fn snapshot_paths(model: &Path) -> Vec<PathBuf> {
+    let long = model.with_file_name(FOLDER).join(model.file_name().unwrap_or_default());
+    let (short, long) = (long.with_extension("csv"), long.with_added_extension("csv"));
+    let has_twin = !has_ending(model, &["dyn"]) && model.with_extension("dyn").exists();
+    if has_twin || long.exists() { vec![long, short] } else { vec![short] }
 }
 
 impl Stored {
@@ -131,11 +136,11 @@ impl Stored {
             Err(cause) => {
                 return Self::Unreadable {
                     error: Error::plain(Diagnostic::error(cause)),
-                    may_replace: true,
+                    may_replace: false,
                 };
             }
         };
-        let may_replace = !Snapshot::is_from_the_future(&sources[file].text);
+        let may_replace = Snapshot::may_replace(&sources[file].text);
         Snapshot::parse(file, &sources).map_or_else(
             |fault| Self::Unreadable { error: Error::new(fault, &sources), may_replace },
             Self::Snapshot,

@@ -6,14 +6,15 @@ mod trial;
 
 pub(super) use self::discovery::model_files;
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use self::discovery::Candidate;
 use self::trial::{Mode, Trial};
 use super::Failure;
-use super::destination::write_whole;
-use super::flags::{ResourceFlags, ToleranceFlags};
+use super::destination::{print_verdict, write_whole};
+use super::flags::ToleranceFlags;
+use super::inputs::{self, Input};
+use super::resources::ResourceFlags;
 use super::watch::WatchFlag;
 use crate::source::Diagnostic;
 use crate::{Error, Run};
@@ -54,6 +55,10 @@ impl Command {
 
     fn test(&self) -> Result<(), Failure> {
         let (candidates, skipped) = discovery::candidates(&self.paths, &self.resources);
+        for report in [self.junit.as_deref(), self.report.as_deref()] {
+            inputs::protect_from_report(report)?;
+            candidates.iter().flat_map(|own| &own.model).try_for_each(|own| own.protect(report))?;
+        }
         if candidates.is_empty() {
             let fault = Diagnostic::error("No model was found to test.")
                 .hint("A model is a .dyn file that sets DT.");
@@ -99,8 +104,7 @@ impl Command {
         if let Some(path) = &self.report {
             write_whole(Some(path), summary::html(&verdicts).as_bytes())?;
         }
-        // A failure must show in the status even if nobody reads the text.
-        _ = io::stdout().write_all(text.as_bytes());
+        print_verdict(&text)?;
         if verdicts.iter().all(summary::Verdict::passed) { Ok(()) } else { Err(Failure::Reported) }
     }
 }

@@ -3,6 +3,7 @@
 use super::random_model::{RandomModel, STEPS};
 use super::{simulator, tree_walker};
 use crate::engine::{Differentiator, Probe, Prober};
+use crate::model::scramble;
 use crate::tape::Usage;
 
 const INPUTS: [f64; 2] = [0.3137, 1.2719];
@@ -47,6 +48,20 @@ pub fn check(model: &RandomModel, usage: Usage) {
             }
         }
     }
+}
+
+/// Few of the models with arrays can be unrolled.
+#[test]
+fn unrolled_runs_agree_too() {
+    let is_unrolled = |&seed: &u64| {
+        let choices: Vec<_> = (0..400).map(|own| scramble(400 * seed + own) as u32).collect();
+        let model = RandomModel::without_arrays(&choices);
+        check(&model, Usage::Search);
+        let probes = vec![Probe { step: STEPS as u64, column: 0 }];
+        Prober::unrolled(&simulator(&model, Usage::Search), probes).is_some()
+    };
+    let unrolled = (0..60).filter(is_unrolled).count();
+    assert!(unrolled >= 30, "only {unrolled} of 60");
 }
 
 fn last_row(model: &RandomModel, inputs: [f64; 2]) -> Option<Vec<f64>> {

@@ -60,6 +60,14 @@ struct Generator<'c> {
 
 impl RandomModel {
     pub fn new(choices: &[u32]) -> Self {
+        Self::generate(choices, true)
+    }
+
+    pub fn without_arrays(choices: &[u32]) -> Self {
+        Self::generate(choices, false)
+    }
+
+    fn generate(choices: &[u32], has_arrays: bool) -> Self {
         let mut generator =
             Generator { choices: choices.iter().cycle(), plan: Vec::new(), elements: 0 };
         generator.elements = generator.pick(&[2, 3, 3, 5, 9, 9, 20, 270]);
@@ -72,7 +80,7 @@ impl RandomModel {
                 Kind::Auxiliary,
                 Kind::Auxiliary,
             ]);
-            let is_array = generator.below(3) == 0;
+            let is_array = generator.below(3) == 0 && has_arrays;
             generator.plan.push((kind, is_array));
         }
         let variables =

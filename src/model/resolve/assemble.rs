@@ -1,10 +1,11 @@
 //! Gives each variable its equations, so that every element is defined exactly once.
 
 use super::Resolver;
-use crate::model::equation::{Equation, EquationId};
+use crate::model::equation::Equation;
+use crate::model::ids::{EquationId, VariableId};
 use crate::model::shape::{Extent, volume};
-use crate::model::system::{Kind, VariableId, Visibility};
 use crate::model::tiling::{Tiling, overlap};
+use crate::model::variable::{Kind, Visibility};
 use crate::source::Diagnostic;
 use crate::syntax::tree::Role;
 

@@ -8,7 +8,8 @@ use super::{Attempt, Resolver};
 use crate::model::Operation;
 use crate::model::equation::{Term, TermId};
 use crate::model::functions::{Function, SMOOTHS};
-use crate::model::system::{Kind, Watch, WatchKind};
+use crate::model::variable::Kind;
+use crate::model::watch::{Watch, WatchKind};
 use crate::source::{Diagnostic, Span, wording};
 use crate::syntax::tree::{Expression, Form, Macro, Operator, Reference};
 

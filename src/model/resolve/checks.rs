@@ -3,11 +3,13 @@
 use std::rc::Rc;
 
 use super::descriptions::description_and_unit;
-use super::expression::{Site, Writer};
-use super::scope::Scope;
+use super::expression::Writer;
+use super::scope::{Scope, Site};
 use super::{Attempt, Resolver};
 use crate::model::runs::Recipe;
-use crate::model::system::{Check, Kind, Rule, System};
+use crate::model::system::System;
+use crate::model::variable::Kind;
+use crate::model::watch::{Check, Rule};
 use crate::source::Diagnostic;
 use crate::syntax::tree::{self, Form, Operator, Role, Statement};
 

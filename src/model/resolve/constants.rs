@@ -4,14 +4,16 @@ use std::rc::Rc;
 
 use super::calls::Callee;
 use super::declare::Source;
-use super::macros::Bound;
+use super::instance::Bound;
 use super::scope::Scope;
 use super::{Attempt, Resolver};
 use crate::model::Operation;
 use crate::model::equation::point_of;
 use crate::model::functions::Function;
+use crate::model::ids::VariableId;
 use crate::model::shape::{Affine, points, volume};
-use crate::model::system::{Kind, System, VariableId};
+use crate::model::system::System;
+use crate::model::variable::Kind;
 use crate::source::{Diagnostic, Span, limits, wording};
 use crate::syntax::tree::{Expression, Form, Reference, Role};
 

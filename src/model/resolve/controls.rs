@@ -5,9 +5,11 @@ use clap::ValueEnum;
 use super::scope::Scope;
 use super::{Attempt, Resolver};
 use crate::model::changes::{RUN_OPTIONS, Request, is_run_option};
+use crate::model::ids::VariableId;
 use crate::model::plan::Residual;
 use crate::model::runs::Recipe;
-use crate::model::system::{Kind, Method, System, VariableId};
+use crate::model::system::{Method, System};
+use crate::model::variable::Kind;
 use crate::source::{Diagnostic, Span, wording};
 use crate::syntax::tree::{Definition, Lifetime, Role, Statement, Value};
 

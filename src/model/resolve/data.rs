@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use super::calls::Callee;
 use super::declare::Source;
-use super::expression::{Site, Writer};
-use super::macros::Bound;
-use super::scope::{Pattern, Scope};
+use super::expression::Writer;
+use super::instance::Bound;
+use super::scope::{Pattern, Scope, Site};
 use super::{Attempt, Resolver};
 use crate::model::Interpolation;
 use crate::model::equation::{Term, TermId};
 use crate::model::functions::Function;
 use crate::model::shape::Extent;
-use crate::model::system::{Kind, System};
+use crate::model::system::System;
+use crate::model::variable::Kind;
 use crate::source::{DataTable, Diagnostic, Span};
 use crate::syntax::tree::{Expression, Form, Reference};
 
@@ -24,7 +25,10 @@ impl<'a> Resolver<'a> {
             let fault = Diagnostic::error("A T card lists numbers, or reads them with COLUMN.");
             return Err(Some(fault.at(call.span, "neither of those")));
         };
-        self.read_column(call, scope, DataTable::column)
+        let read = |table: &DataTable, column| Ok((table.column(column)?, table.total_in(column)));
+        let (values, warning) = self.read_column(call, scope, read)?;
+        self.diagnostics.extend(warning.map(|own| own.at(call.span, "read here")));
+        Ok(values)
     }
 
     /// The quoted text that an expression is, directly or as a macro's argument.

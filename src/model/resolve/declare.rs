@@ -3,14 +3,16 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::expression::Site;
-use super::scope::{Pattern, Scope};
+use super::scope::{Pattern, Scope, Site};
 use super::{Attempt, Resolver};
 use crate::model::changes::Entry;
-use crate::model::equation::{EquationId, narrowed, region};
+use crate::model::equation::{narrowed, region};
+use crate::model::ids::{EquationId, VariableId};
+use crate::model::operation::mix_text;
 use crate::model::shape::{Affine, Extent, Shape, volume};
-use crate::model::system::{Kind, System, VariableId};
+use crate::model::system::System;
 use crate::model::tiling::overlap;
+use crate::model::variable::Kind;
 use crate::source::{Diagnostic, Span, limits, wording};
 use crate::syntax::tree::{Definition, Expression, Form, Operator, Role, Value};
 
@@ -110,7 +112,8 @@ impl<'a> Resolver<'a> {
         };
         let earlier =
             self.facts[variable.0].declarations.iter().map(|&own| &self.declarations[own]);
-        let rival = earlier.clone().find(|own| own.role != Role::Initial).map(|own| own.span);
+        let mut rivals = earlier.filter(|own| own.role != Role::Initial).map(|own| own.span);
+        let rival = (entry.role != Role::Initial).then(|| rivals.next()).flatten();
         let (own, span) = (&mut self.system[variable], entry.definition.target.span);
         own.has_purpose |= entry.role == Role::Supplementary;
         match (own.kind, rival) {
@@ -229,7 +232,8 @@ impl<'a> Resolver<'a> {
         let earlier =
             self.facts[variable.0].declarations.iter().map(|&own| &self.declarations[own]);
         let first = earlier.clone().find(|own| !own.scope.is_muted).map(|own| own.span);
-        let sets_elements = entry.role.is_fixed()
+        let sets_elements = entry.layer > 0
+            && entry.role.is_fixed()
             && entry.subscripts.iter().all(|own| matches!(own.form, Form::Number(_)))
             && earlier.clone().any(|own| own.layer < entry.layer);
         let (own, is_measured) = (&mut self.system[variable], self.facts[variable.0].is_measured);
@@ -332,5 +336,18 @@ impl Declaration<'_> {
             &self.scope.axes,
             &overlap(&own_region(self), &own_region(other))?,
         ))
+    }
+}
+
+impl Site {
+    pub fn of(resolver: &Resolver, declaration: &Declaration) -> Self {
+        let (scope, role) = (Rc::clone(&declaration.scope), declaration.role);
+        let mut site = match scope.call {
+            Some(call) => Self { scope, role, ..resolver.instances[call.0].site.clone() },
+            None => Self { scope, role, owner: declaration.variable, stream: 0, in_branch: false },
+        };
+        let name = &resolver.system[declaration.variable].name;
+        site.stream = mix_text(site.stream, name, u64::from(role == Role::Initial));
+        site
     }
 }

@@ -1,14 +1,12 @@
 //! Descriptions and units, and the warning for a description that is really part of its equation.
 
 use super::Resolver;
+use crate::model::ids::VariableId;
 use crate::model::runs::Recipe;
-use crate::model::system::{System, VariableId};
-use crate::source::Diagnostic;
-use crate::syntax::reads_as_code;
+use crate::model::system::System;
+use crate::source::{Diagnostic, wording};
 use crate::syntax::tree::{Card, Macro, Statement};
-
-/// Punched cards have their serial numbers to the right of this.
-const LAST_COLUMN: usize = 72;
+use crate::syntax::{LAST_COLUMN, reads_as_code};
 
 impl Resolver<'_> {
     pub fn describe(&mut self, recipe: &Recipe) {
@@ -76,10 +74,14 @@ impl Resolver<'_> {
                     || (is_called && self.is_callable(name))
             };
             if reads_as_code(&remark.text, is_list, is_known) {
+                let hint = match remark.text.chars().next().filter(|own| !own.is_ascii() && !own.is_alphanumeric()) {
+                    Some(sign) => format!("If {} is meant as an operator, type one of + - * / instead.", wording::character(sign)),
+                    None => "If it belongs to the statement, put an operator or a comma before it. If not, reword it.".to_owned(),
+                };
                 self.diagnostics.push(
                     Diagnostic::warning("This is taken as a description, but it reads like a part of the statement.")
                         .at(remark.span, "it has no effect")
-                        .hint("If it belongs to the statement, put an operator or a comma before it. If not, reword it."),
+                        .hint(hint),
                 );
             }
         }

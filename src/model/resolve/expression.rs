@@ -5,29 +5,16 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::declare::{Declaration, Source};
-use super::macros::Bound;
-use super::scope::{Pattern, Scope};
+use super::instance::Bound;
+use super::scope::{Pattern, Scope, Site};
 use super::{Attempt, Resolver};
-use crate::model::equation::{Equation, EquationId, Read, Reduction, Term, TermId};
+use crate::model::equation::{Equation, Read, Reduction, Term, TermId};
+use crate::model::ids::EquationId;
 use crate::model::operation::{Operation, mix_text};
 use crate::model::shape::{Affine, Shape};
-use crate::model::system::{Kind, Variable, VariableId, Visibility};
+use crate::model::variable::{Kind, Variable, Visibility};
 use crate::source::{Diagnostic, Span, limits};
 use crate::syntax::tree::{Expression, Form, Operator, Reference, Role, Suffix};
-
-/// The circumstances in which an expression was written.
-#[derive(Clone)]
-pub(super) struct Site {
-    pub scope: Rc<Scope>,
-    /// Of the card that it stands on.
-    pub role: Role,
-    /// The variable whose card is the outermost one.
-    pub owner: VariableId,
-    /// Stands for the chain of names that leads here, and keys random draws.
-    pub stream: u64,
-    /// Within a choice of `CLIP` or its kin, here or around the macro call.
-    pub in_branch: bool,
-}
 
 /// Writes the terms of one equation.
 pub(super) struct Writer<'r, 'a> {
@@ -38,19 +25,6 @@ pub(super) struct Writer<'r, 'a> {
     pub guards: Vec<(TermId, bool)>,
     pub window: Option<Box<[Affine; 2]>>,
     calls_so_far: HashMap<&'a str, u64>,
-}
-
-impl Site {
-    pub fn of(resolver: &Resolver, declaration: &Declaration) -> Self {
-        let (scope, role) = (Rc::clone(&declaration.scope), declaration.role);
-        let mut site = match scope.call {
-            Some(call) => Self { scope, role, ..resolver.instances[call.0].site.clone() },
-            None => Self { scope, role, owner: declaration.variable, stream: 0, in_branch: false },
-        };
-        let name = &resolver.system[declaration.variable].name;
-        site.stream = mix_text(site.stream, name, u64::from(role == Role::Initial));
-        site
-    }
 }
 
 impl<'r, 'a> Writer<'r, 'a> {

@@ -5,14 +5,11 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::scope::Scope;
+use super::scope::{IndexId, Scope};
 use super::{Attempt, Resolver};
 use crate::model::shape::{Affine, ElementNames, Extent, Shape};
 use crate::source::{Diagnostic, limits, wording};
 use crate::syntax::tree::{Card, Expression, Form, IndexDefinition, Name, Operator, Statement};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct IndexId(usize);
 
 pub(super) struct Index<'a> {
     definition: &'a IndexDefinition,

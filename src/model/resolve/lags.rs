@@ -7,8 +7,9 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Resolver;
-use crate::model::equation::{EquationId, Term};
-use crate::model::system::{Kind, VariableId, Visibility};
+use crate::model::equation::Term;
+use crate::model::ids::{EquationId, VariableId};
+use crate::model::variable::{Kind, Visibility};
 
 impl Resolver<'_> {
     pub fn settle_lags(&mut self) {

@@ -6,41 +6,18 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use super::declare::{Declaration, Source};
-use super::expression::{Site, Writer};
-use super::reductions::is_bare;
+use super::expression::Writer;
+use super::instance::{Binding, Bound, Instance};
 use super::scope::{Pattern, Scope};
 use super::{Attempt, Resolver};
 use crate::model::changes::Entry;
 use crate::model::equation::Term;
 use crate::model::functions::SWITCHES;
-use crate::model::shape::Affine;
-use crate::model::system::{Call, CallId, Kind, Visibility};
+use crate::model::ids::CallId;
+use crate::model::system::Call;
+use crate::model::variable::{Kind, Visibility};
 use crate::source::{Diagnostic, Span, limits, wording};
 use crate::syntax::tree::{Card, Expression, Form, Macro, Role, Statement};
-
-pub(super) struct Instance<'a> {
-    pub definition: &'a Macro,
-    pub bindings: Vec<Binding<'a>>,
-    pub caller: Rc<Scope>,
-    pub site: Site,
-}
-
-/// One argument of a call.
-pub(super) struct Binding<'a> {
-    pub actual: &'a Expression,
-    pub value: Bound<'a>,
-    /// What it means as a subscript, where it moves with the caller's indices.
-    pub subscript: Option<Affine>,
-}
-
-#[derive(Clone)]
-pub(super) enum Bound<'a> {
-    Number(f64),
-    /// The quoted text as it was first written.
-    Text(&'a Expression),
-    Variable(Pattern),
-    Faulty,
-}
 
 impl<'a> Resolver<'a> {
     /// Adds the macros of one layer. They replace earlier ones.
@@ -119,12 +96,7 @@ impl<'a> Resolver<'a> {
             return fault(format!("Macros are nested past the limit of {}.", limits::MACRO_DEPTH));
         }
         if self.system.variables.len() > limits::VARIABLES {
-            self.unwritten.clear();
-            self.sums.clear();
-            let is_first = !std::mem::replace(&mut self.is_incomplete, true);
-            let message =
-                format!("Macro calls make more variables than the limit of {}.", limits::VARIABLES);
-            return if is_first { fault(message) } else { Err(None) };
+            return Err(self.too_much_expansion("variables", limits::VARIABLES, span));
         }
         Ok(())
     }
@@ -141,6 +113,9 @@ impl<'a> Writer<'_, 'a> {
     ) -> Attempt<Pattern> {
         let (caller, name) = (Rc::clone(&self.site.scope), definition.name.text.as_str());
         self.resolver.check_nesting(definition, caller.call, span)?;
+        if caller.call.is_none() {
+            self.resolver.afford(definition, is_builtin, span)?;
+        }
         let site = self.site_within(name);
         let bindings = (definition.parameters.iter().zip(arguments))
             .map(|(parameter, actual)| {
@@ -196,7 +171,7 @@ impl<'a> Writer<'_, 'a> {
         let scope = Rc::clone(&self.site.scope);
         let value = self.bound(parameter, actual, is_defined);
         let value = match self.resolver.settle(value, scope.call) {
-            Some(Bound::Variable(pattern)) if is_builtin || !is_bare(actual) => {
+            Some(Bound::Variable(pattern)) if is_builtin || !actual.is_bare_name() => {
                 Bound::Variable(self.with_stars_filled(pattern))
             }
             other => other.unwrap_or(Bound::Faulty),

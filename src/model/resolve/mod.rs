@@ -14,9 +14,12 @@ mod declare;
 mod descriptions;
 mod expression;
 mod indices;
+mod instance;
 mod lags;
+mod macro_size;
 mod macros;
 mod mentions;
+mod names;
 mod outputs;
 mod reads;
 mod reductions;
@@ -31,16 +34,19 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use self::declare::Declaration;
-use self::expression::{Site, Writer};
+use self::expression::Writer;
 use self::indices::{Index, IndexName};
-use self::macros::Instance;
+use self::instance::Instance;
+use self::macro_size::MacroSizes;
 use self::mentions::Mention;
 use self::reductions::PendingSum;
-use self::scope::Scope;
+use self::scope::{Scope, Site};
 use self::shifts::Shift;
 use super::changes::{self, Request};
+use super::ids::{CallId, VariableId};
 use super::runs::Recipe;
-use super::system::{CallId, Kind, System, Variable, VariableId, Visibility};
+use super::system::System;
+use super::variable::{Kind, Variable, Visibility};
 use crate::source::limits::Limits;
 use crate::source::{DataTable, Diagnostic, Diagnostics, Origin, Sources};
 use crate::syntax::tree::{Card, Macro, Statement};
@@ -66,6 +72,7 @@ struct Resolver<'a> {
     macros: HashMap<(&'a str, bool), Vec<&'a Macro>>,
     /// One for each call in the system.
     instances: Vec<Instance<'a>>,
+    macro_sizes: MacroSizes,
     unwritten: VecDeque<(usize, Site)>,
     sums: VecDeque<PendingSum<'a>>,
     shifts: Vec<Shift>,

@@ -5,8 +5,9 @@ use super::reads::not_an_array;
 use super::scope::Scope;
 use super::{Attempt, Resolver};
 use crate::model::runs::Recipe;
+use crate::model::selection::{Curve, PlotScale, PrintColumn, Selection};
 use crate::model::shape::Extent;
-use crate::model::system::{Curve, Kind, PlotScale, PrintColumn, Selection};
+use crate::model::variable::Kind;
 use crate::source::{Diagnostic, wording};
 use crate::syntax::tree::{Card, Expression, Form, OutputItem, OutputKind, Statement};
 

@@ -2,9 +2,10 @@
 
 use super::{Attempt, Resolver};
 use crate::model::Interpolation;
-use crate::model::equation::{EquationId, Lookup, Read, Term};
+use crate::model::equation::{Lookup, Read, Term};
+use crate::model::ids::EquationId;
 use crate::model::shape::Affine;
-use crate::model::system::{Kind, Variable};
+use crate::model::variable::{Kind, Variable};
 use crate::source::{Diagnostic, Span, wording};
 
 impl Resolver<'_> {

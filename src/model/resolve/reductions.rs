@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use super::calls::Callee;
 use super::declare::Source;
-use super::expression::{Site, Writer};
-use super::macros::{Binding, Bound};
-use super::scope::{Pattern, Scope};
+use super::expression::Writer;
+use super::instance::{Binding, Bound};
+use super::scope::{Pattern, Scope, Site};
 use super::{Attempt, Resolver};
 use crate::model::Operation;
 use crate::model::equation::{Reduction, Term, TermId};
 use crate::model::functions::Function;
 use crate::model::shape::{Affine, Extent};
-use crate::model::system::Kind;
+use crate::model::variable::Kind;
 use crate::source::{Diagnostic, Span, wording};
 use crate::syntax::tree::{Expression, Form, Reference};
 
@@ -56,7 +56,7 @@ impl<'a> Resolver<'a> {
                         .for_each(|&place| _ = parts.remove(place));
                 }
                 Some(Ok(Callee::Macro { is_builtin: false, .. })) => {
-                    parts.retain(|part| !is_bare(part))
+                    parts.retain(|part| !part.is_bare_name())
                 }
                 Some(_) => {}
                 None if expression
@@ -91,11 +91,6 @@ impl<'a> Resolver<'a> {
             .map(|dimension| Some(variable.shape.extents.get(dimension)?.len()))
             .collect()
     }
-}
-
-/// A name with no bracket. A model's own macro takes such an array whole, even within a sum.
-pub(super) fn is_bare(argument: &Expression) -> bool {
-    argument.as_reference().is_some_and(|reference| reference.arguments.is_none())
 }
 
 impl<'a> Writer<'_, 'a> {

@@ -6,13 +6,14 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::declare::{Declaration, Source};
-use super::expression::{Site, Writer};
-use super::scope::{Pattern, Scope};
+use super::expression::Writer;
+use super::scope::{Pattern, Scope, Site};
 use super::{Attempt, Resolver};
 use crate::model::Operation;
 use crate::model::equation::TermId;
+use crate::model::ids::VariableId;
 use crate::model::shape::{Affine, Extent};
-use crate::model::system::{Kind, Variable, VariableId, Visibility};
+use crate::model::variable::{Kind, Variable, Visibility};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::tree::{Reference, Role};
 

@@ -7,7 +7,7 @@ use super::expression::Writer;
 use super::scope::Pattern;
 use crate::model::equation::{Lookup, Read, Term, TermId};
 use crate::model::shape::Affine;
-use crate::model::system::WatchKind;
+use crate::model::watch::WatchKind;
 use crate::model::{Interpolation, Operation};
 use crate::source::wording::number;
 use crate::source::{Diagnostic, Span};

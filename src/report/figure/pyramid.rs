@@ -16,10 +16,11 @@ pub(super) fn draw(svg: &mut Svg, field: &Field, width: f64, height: f64) -> f64
         Axis::around(field.unit.clone(), field.also_holds.iter().copied(), (Some(0.0), None));
     if sides == 2 {
         sizes.scale.low = -sizes.scale.high;
-        let every = sizes.ticks.len().div_ceil(4);
+        let every = sizes.ticks.len().div_ceil(4).max(1);
         let right: Vec<_> = sizes.ticks.iter().step_by(every).cloned().collect();
-        sizes.ticks = right[1..]
+        sizes.ticks = right
             .iter()
+            .skip(1)
             .rev()
             .map(|(tick, label)| (-tick, label.clone()))
             .chain(right.clone())

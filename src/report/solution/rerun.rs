@@ -7,8 +7,7 @@ use clap::ValueEnum;
 use crate::model::{Kind, Request, Setting, System};
 use crate::report::csv::csv_number;
 use crate::study::Solution;
-
-const CARD_WIDTH: usize = 96;
+use crate::syntax::format::wrapped;
 
 /// The caller's own changes come first, unless a parameter replaces them.
 pub(crate) fn changes(solution: &Solution, request: &Request) -> String {
@@ -37,7 +36,8 @@ pub(crate) fn changes(solution: &Solution, request: &Request) -> String {
             && *selection == system.whole(selection.variable)
             && variable.kind == Kind::Table
         {
-            cards += &table_card(&variable.name, values);
+            let entries = values.collect::<Vec<_>>().join("/");
+            _ = writeln!(cards, "{}", wrapped(&format!("T {} = {entries}", variable.name)));
         } else {
             cards.extend(
                 system
@@ -58,15 +58,4 @@ fn is_list(system: &System, setting: &str) -> bool {
     let name = target(setting);
     let is_array = system.variables.iter().any(|own| own.name == name && !own.shape.is_scalar());
     is_array && setting.contains(['/', ','])
-}
-
-fn table_card(name: &str, values: impl Iterator<Item = String>) -> String {
-    let mut lines = vec![format!("T {name} = ")];
-    for value in values {
-        match lines.last_mut().filter(|line| line.len() + value.len() < CARD_WIDTH) {
-            Some(line) => *line += &format!("{value}/"),
-            None => lines.push(format!("X {value}/")),
-        }
-    }
-    lines.join("\n").trim_end_matches('/').to_owned() + "\n"
 }

@@ -76,8 +76,9 @@ fn width_of(text: &str) -> usize {
     text.chars().count()
 }
 
-fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> usize {
-    texts.into_iter().map(|text| width_of(text)).max().unwrap_or(0)
+/// The width of a column. A text that is longer than any screen sticks out.
+pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> usize {
+    texts.into_iter().map(|text| width_of(text)).max().unwrap_or(0).min(1000)
 }
 
 fn shortened(text: &str, width: usize) -> String {

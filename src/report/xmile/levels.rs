@@ -1,7 +1,7 @@
 //! Levels as stocks. One that is no plain sum of rates gets a flow for its whole change.
 
 use super::document::Entry;
-use super::terms::Place;
+use super::place::Place;
 use super::variables::floored;
 use super::{Exporter, Item};
 use crate::model::{Equation, Kind, Method, Moment, Operation, System, Term, VariableId};

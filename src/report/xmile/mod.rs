@@ -6,6 +6,7 @@ mod analysis;
 mod document;
 mod levels;
 mod operations;
+mod place;
 mod tables;
 mod terms;
 mod variables;

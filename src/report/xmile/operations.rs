@@ -2,7 +2,7 @@
 
 use super::Exporter;
 use super::document::Entry;
-use super::terms::Place;
+use super::place::Place;
 use crate::model::Operation::{self, *};
 use crate::source::Diagnostic;
 use crate::xmile::phrase::{BELOW, EQUALS, MINUS, OVER, PLUS, Phrase, Rank, TIMES};

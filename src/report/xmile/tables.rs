@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::document::{Entry, Table};
 use super::operations::Value;
-use super::terms::Place;
+use super::place::Place;
 use super::{Exporter, TableForm};
 use crate::model::{
     Equation, Interpolation, Lookup, Moment, Operation, Term, VariableId, spline_curvatures,

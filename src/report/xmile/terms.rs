@@ -3,28 +3,13 @@
 //! Each function gives `None` only where it is asked for all elements at once, and they differ.
 
 use super::operations::Value;
+use super::place::Place;
 use super::{Exporter, Item};
 use crate::model::{
-    Affine, Equation, Kind, Method, Moment, Operation, Read, System, Term, VariableId, points,
+    Affine, Kind, Method, Moment, Operation, Read, System, Term, VariableId, points,
 };
 use crate::source::{Diagnostic, limits};
 use crate::xmile::phrase::{BELOW, PLUS, Phrase, TIMES};
-
-/// An equation at one element, or at all.
-#[derive(Clone)]
-pub(super) struct Place<'p> {
-    pub equation: &'p Equation,
-    pub moment: Moment,
-    pub point: Option<Vec<i64>>,
-    /// A factor that is left out.
-    pub cancelled: Option<usize>,
-}
-
-impl<'p> Place<'p> {
-    pub fn new(equation: &'p Equation, moment: Moment, point: Option<Vec<i64>>) -> Self {
-        Self { equation, moment, point, cancelled: None }
-    }
-}
 
 impl Exporter<'_> {
     pub fn right_side(&mut self, place: &Place) -> Option<Phrase> {

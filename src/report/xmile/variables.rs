@@ -1,7 +1,7 @@
 //! Names the variables, and writes each with its dimensions.
 
 use super::document::{Dimension, Entry};
-use super::terms::Place;
+use super::place::Place;
 use super::{Exporter, Item, TableForm};
 use crate::engine::{Clock, Survey};
 use crate::model::{

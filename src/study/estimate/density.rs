@@ -56,9 +56,10 @@ pub(crate) fn densities(
     let (titles, mut warnings) = (data.titles(), Vec::new());
     let edges = edges(data, options.until, &mut warnings)?;
     let parts = edges.windows(2).map(|pair| ((pair[1] - pair[0]) / options.step).round().max(1.0));
-    if parts.clone().sum::<f64>() > MOST_PARTS {
-        return Err(Diagnostic::error("The groups would be split into more than a million parts.")
-            .hint("Choose a larger --step."));
+    if parts.clone().sum::<f64>() * ((titles.len() - 1) as f64 / 20.0).max(1.0) > MOST_PARTS {
+        let message =
+            "The parts would pass the limit of a million, or of 20 million in all columns.";
+        return Err(Diagnostic::error(message).hint("Choose a larger --step."));
     }
     let groups = Groups { parts: parts.map(|own| own as usize).collect(), edges };
     let columns = (1..titles.len()).filter(|&column| !titles[column].is_empty());

@@ -145,7 +145,7 @@ fn position_in(title: &str) -> Option<f64> {
         .strip_suffix(')')
         .and_then(|own| own.split_once('('))
         .map_or(title, |(_, inner)| inner);
-    number.parse().ok().filter(|own: &f64| own.is_finite())
+    DataTable::number_in(number)
 }
 
 fn unclear(data: &DataTable) -> Diagnostic {

@@ -16,8 +16,9 @@ pub(crate) use self::observations::{Observed, TimeRange, observe};
 pub(crate) use self::review::FittedSeries;
 use self::uncertainty::Uncertainty;
 use super::recording::record;
-use super::search::{Parameter, Parameters, Search, Settings, Squares, Watcher, least_squares};
-use super::solution::{Purpose, Solution, at_the_start};
+use super::search::{
+    Found, Parameter, Parameters, Search, Settings, Squares, Watcher, at_the_start, least_squares,
+};
 use crate::engine::{Sampling, Simulator};
 use crate::model::{Residual, System};
 use crate::source::Diagnostic;
@@ -48,13 +49,21 @@ pub(crate) struct Fit {
     limits: Limits,
 }
 
+/// A fit, with the search that found it and the run that it leads to.
+pub(crate) struct Fitted {
+    pub parameters: Parameters,
+    pub found: Found,
+    pub system: Arc<System>,
+    pub fit: Fit,
+}
+
 pub(crate) fn fit(
     system: &Arc<System>,
     mut series: Vec<Observed>,
     (options, settings): (&FitOptions, Settings),
     limits: Limits,
     watcher: Watcher,
-) -> Result<Solution, Diagnostic> {
+) -> Result<Fitted, Diagnostic> {
     let level_parameters = if options.normalizes { &system.plan.level_parameters[..] } else { &[] };
     let parameters = Parameters::new(system, level_parameters, limits)?;
     if options.normalizes {
@@ -99,8 +108,8 @@ pub(crate) fn fit(
     let system = parameters.settled(&values);
     let (series, warnings) = review::fitted_series(&system, series, residual, limits)?;
     found.warnings.extend(warnings);
-    let purpose = Purpose::Fit(Fit { residual, values, uncertainty, mae_percent, series, limits });
-    Ok(Solution { parameters, found, system, purpose })
+    let fit = Fit { residual, values, uncertainty, mae_percent, series, limits };
+    Ok(Fitted { parameters, found, system, fit })
 }
 
 fn normalize(series: &mut [Observed]) -> Result<(), Diagnostic> {

@@ -113,3 +113,10 @@ fn out_of_iterations(iterations: u64) -> Diagnostic {
     ))
     .hint("Raise the limit with --max-iterations, start nearer, or free fewer parameters.")
 }
+
+/// Words a fault that the run has at the search's start.
+pub(super) fn at_the_start(fault: Diagnostic) -> Diagnostic {
+    fault.hint(
+        "The search needs a start at which the run works. Change it with --set, or try --starts.",
+    )
+}

@@ -4,7 +4,8 @@
 use csv::StringRecord;
 
 use super::{RunSnapshot, Snapshot, Trace};
-use crate::source::wording::{exact, spreadsheet_text};
+use crate::source::limits::Limits;
+use crate::source::wording::{exact, from_spreadsheet, spreadsheet_text};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use crate::study::Series;
 
@@ -22,8 +23,14 @@ impl Snapshot {
         text.trim_start_matches('"').starts_with(MARK)
     }
 
-    /// Whether a later release wrote this text, so that it must not be overwritten.
-    pub fn is_from_the_future(text: &str) -> bool {
+    /// Whether a text is at most a damaged snapshot, such as one with a merge's marks in it.
+    pub fn may_replace(text: &str) -> bool {
+        let is_ours =
+            MARK.starts_with(text.trim_end()) || text.lines().take(2).any(Self::is_snapshot);
+        is_ours && !Self::is_from_the_future(text)
+    }
+
+    fn is_from_the_future(text: &str) -> bool {
         let version =
             text.lines().next().and_then(|line| line.split(',').nth(1)?.parse::<u32>().ok());
         Self::is_snapshot(text) && version > Some(VERSION)
@@ -32,9 +39,7 @@ impl Snapshot {
     pub fn to_text(&self) -> String {
         let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
         let mut write = |words: &[&str], numbers: &[Option<f64>]| {
-            let numbers = numbers.iter().map(|number| {
-                number.map_or(String::new(), |own| exact(own, &mut zmij::Buffer::new()).to_owned())
-            });
+            let numbers = numbers.iter().map(|number| number.map_or(String::new(), exact));
             writer
                 .write_record(words.iter().map(|&word| word.to_owned()).chain(numbers))
                 .expect("writing to memory cannot fail");
@@ -68,6 +73,12 @@ impl Snapshot {
             Diagnostic::error(format!("The snapshot {name} cannot be read: {problem}."))
                 .hint("Restore it from version control, or write it anew with --update.")
         };
+        if !Self::may_replace(text) {
+            return Err(Diagnostic::error(format!(
+                "{name} is not a snapshot, so it is left alone."
+            ))
+            .hint("Move it away, and write the snapshot with --update."));
+        }
         if !Self::is_snapshot(text) {
             return Err(damaged("its first line is not that of a snapshot"));
         }
@@ -99,11 +110,7 @@ impl Snapshot {
         match &record[0] {
             "" if record.len() == 1 => {}
             RUN => {
-                let name = record.get(1)?;
-                let name = name
-                    .strip_prefix('\'')
-                    .filter(|rest| spreadsheet_text(rest) == name)
-                    .unwrap_or(name);
+                let name = from_spreadsheet(record.get(1)?);
                 self.runs.push(RunSnapshot { name: name.to_owned(), ..RunSnapshot::default() });
             }
             TRACE => {
@@ -118,6 +125,10 @@ impl Snapshot {
             }
             name => {
                 let table = &mut self.runs.last_mut()?.table;
+                // A steady row is short, but takes as much memory as any.
+                if ((table.series.len() * table.times.len()) as u64) > Limits::DEFAULT.elements {
+                    return None;
+                }
                 let values = match numbers(3)?[..] {
                     [steady] => vec![Some(steady); table.times.len()],
                     ref each => each.iter().copied().map(Some).collect(),

@@ -59,8 +59,7 @@ fn describe(member: &Member, sweep: &Sweep) -> String {
     let shown = settings
         .filter(|(input, _)| sweep.members.is_notable(*input, member.number))
         .take(MOST_SHOWN);
-    let shown: Vec<_> = shown
-        .map(|(_, (name, &value))| format!("{name}={}", exact(value, &mut zmij::Buffer::new())))
-        .collect();
+    let shown: Vec<_> =
+        shown.map(|(_, (name, &value))| format!("{name}={}", exact(value))).collect();
     format!("member {} ({})", member.number, shown.join(", ")).replace(" ()", "")
 }

@@ -18,6 +18,11 @@ impl Composer<'_> {
         arrays: &[Selection],
         names_run: bool,
     ) -> Vec<Panel> {
+        if let Some(empty) = arrays.iter().find(|own| own.len() == 0) {
+            let name = &run.system[empty.variable].name;
+            self.note(run, Diagnostic::error(format!("{name} has no elements to draw.")));
+            return Vec::new();
+        }
         let mut panels = match self.view {
             View::Pyramid => self.pyramids(run, arrays).unwrap_or_default(),
             _ => arrays
@@ -36,30 +41,54 @@ impl Composer<'_> {
         let (system, variable) = (&run.system, &run.system[array.variable]);
         let (title, unit) = (caption(&variable.name, variable), unit(variable).to_owned());
         let content = if self.view == View::Surface { Content::Surface } else { Content::HeatMap };
+        let (arrays, end) = (std::slice::from_ref(array), |duration| system.start_time + duration);
         match dimensions(system, array)[..] {
             [ref y] => {
                 let intervals = if self.view == View::Surface { 60.0 } else { 200.0 };
-                let recording = self.record_array(run, std::slice::from_ref(array), |duration| {
+                let recording = self.record_array(run, arrays, |duration| {
                     Sampling::Period(Cadence::round_period(duration / intervals, system.dt))
                 })?;
-                let x = Dimension { title: time_title(system), positions: recording.times.clone(), names: Vec::new() };
+                let x = Dimension {
+                    title: time_title(system),
+                    positions: recording.times.clone(),
+                    names: Vec::new(),
+                };
                 let values = (0..array.len()).map(|element| recording.series(element)).collect();
-                let mut field = Field { x, y: y.clone(), values, unit, also_holds: Vec::new(), is_change: false };
+                let mut field = Field {
+                    x,
+                    y: y.clone(),
+                    values,
+                    unit,
+                    also_holds: Vec::new(),
+                    is_change: false,
+                };
                 if self.relative {
                     since_start(&mut field);
                 }
                 Some(vec![Panel { title, content: content(field) }])
             }
             [ref x, ref y] => {
-                let recording = self.record_array(run, std::slice::from_ref(array), |duration| Sampling::Times(vec![system.start_time + duration]))?;
+                let recording = self
+                    .record_array(run, arrays, |duration| Sampling::Times(vec![end(duration)]))?;
                 let extremes = extremes(&recording);
- let panel = |row| {
- let field = Field { x: x.clone(), y: y.clone(), values: transposed(recording.row(row), y.positions.len()), unit: unit.clone(), also_holds: extremes.to_vec(), is_change: false };
-                    Panel { title: format!("{title} at time {}", number(recording.times[row])), content: content(field) }
+                let panel = |row| {
+                    let field = Field {
+                        x: x.clone(),
+                        y: y.clone(),
+                        values: transposed(recording.row(row), y.positions.len()),
+                        unit: unit.clone(),
+                        also_holds: extremes.to_vec(),
+                        is_change: false,
+                    };
+                    let title = format!("{title} at time {}", number(recording.times[row]));
+                    Panel { title, content: content(field) }
                 };
                 Some(moments(&recording).map(panel).collect())
             }
-            _ => self.refuse(run, format!("{} cannot be drawn like this: that takes an array with one or two free subscripts.", variable.name)),
+            _ => {
+                let need = "that takes an array with one or two free subscripts";
+                self.refuse(run, format!("{} cannot be drawn like this: {need}.", variable.name))
+            }
         }
     }
 
