@@ -1,6 +1,6 @@
 //! `dynsim fit`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
@@ -14,20 +14,20 @@ use crate::report::{
     Figure, Named, Screen, describe_solution, fit_figure, solution_csv, solution_json, summary_csv,
     summary_table,
 };
-use crate::source::as_name;
+use crate::source::{Diagnostic, as_name};
 use crate::study::{FitOptions, Matching, TimeRange, Watcher};
 use crate::{Data, Error, Message, Residual, Search, Solution};
 
 /// Fit a model's parameters to data by least squares
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(override_usage = "dynsim fit [OPTIONS] <MODEL> --data <FILE>...", after_help = "\
 Examples:
   dynsim fit heligman-pollard --data cso-1941 --match RATE=risk --range 0,95 -o fit.png
   dynsim fit mine.dyn --data counts.csv --free 'GROWTH(0,1)' --free CAPACITY
   dynsim fit rogers-castro --data regions.csv --each RATE --normalize")]
 pub(super) struct Command {
     /// A file, a library model, or - for standard input
-    model: PathBuf,
+    model: Option<PathBuf>,
     /// Observations: time or age, then columns named as variables. Each file is fitted by itself
     #[arg(long, value_name = "FILE", required = true, num_args = 1.., help_heading = "Data")]
     data: Vec<PathBuf>,
@@ -80,10 +80,11 @@ struct Fits<'f> {
 
 impl Command {
     pub fn execute(&self) -> Result<(), Failure> {
-        let (outputs, model) = (self.outputs.plan(true)?, inputs::load_model(&self.model)?);
+        let (model, data) = self.files()?;
+        let (outputs, model) = (self.outputs.plan(true)?, inputs::load_model(model)?);
         let run = self.resources.apply(self.runs.only(&model)?);
         outputs.protect(&run)?;
-        let tasks = self.tasks(self.search.apply(run))?;
+        let tasks = self.tasks(data, self.search.apply(run))?;
         tasks.iter().try_for_each(|task| outputs.protect(&task.data))?;
         let fit_all = |watcher: Watcher| {
             let fit = |task: &Task| task.search.fit_watched(&task.data, watcher);
@@ -106,7 +107,18 @@ impl Command {
         Ok(())
     }
 
-    fn tasks(&self, mut search: Search) -> Result<Vec<Task>, Error> {
+    /// The model and the data. A model that is named right after the data is parsed as one more of them.
+    fn files(&self) -> Result<(&Path, &[PathBuf]), Failure> {
+        match (&self.model, &self.data[..]) {
+            (Some(model), data) => Ok((model, data)),
+            (None, [data @ .., last]) if !data.is_empty() && !inputs::has_ending(last, &inputs::TABLE_ENDINGS) => Ok((last, data)),
+            _ => Err(Failure::wrong_call(
+                Diagnostic::error("No model is named.").hint("Write dynsim fit MODEL --data FILE."),
+            )),
+        }
+    }
+
+    fn tasks(&self, files: &[PathBuf], mut search: Search) -> Result<Vec<Task>, Error> {
         search.options = FitOptions {
             matching: Matching {
                 columns: self.matches.clone(),
@@ -119,9 +131,9 @@ impl Command {
             is_grouped: self.grouped,
         };
         let mut tasks = Vec::new();
-        for path in &self.data {
+        for path in files {
             let data = inputs::load_data(path)?;
-            let file = (self.data.len() > 1).then(|| path.with_extension("").display().to_string());
+            let file = (files.len() > 1).then(|| path.with_extension("").display().to_string());
             let Some(variable) = &self.each else {
                 tasks.push(Task { name: file.unwrap_or_default(), data, search: search.clone() });
                 continue;

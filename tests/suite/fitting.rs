@@ -150,3 +150,11 @@ fn faults_in_the_set_up_are_named() {
         folder.refuses(&format!("fit m.dyn --data d.csv {flags}"), message);
     }
 }
+
+#[test]
+fn the_model_may_be_named_after_the_data() {
+    let folder = with_data("line", |time| (3.0 * time).to_string());
+    let fit = folder.json("fit --free R --data d.csv m.dyn");
+    assert_near(fit["parameters"]["R"]["value"].as_f64().unwrap(), 3.0, 1e-9);
+    assert_eq!(folder.dynsim("fit --free R --data d.csv d.csv").status, 2);
+}
