@@ -20,11 +20,14 @@ use crate::{Data, Error, Message, Residual, Search, Solution};
 
 /// Fit a model's parameters to data by least squares
 #[derive(clap::Args)]
-#[command(override_usage = "dynsim fit [OPTIONS] <MODEL> --data <FILE>...", after_help = "\
+#[command(
+    override_usage = "dynsim fit [OPTIONS] <MODEL> --data <FILE>...",
+    after_help = "\
 Examples:
   dynsim fit heligman-pollard --data cso-1941 --match RATE=risk --range 0,95 -o fit.png
   dynsim fit mine.dyn --data counts.csv --free 'GROWTH(0,1)' --free CAPACITY
-  dynsim fit rogers-castro --data regions.csv --each RATE --normalize")]
+  dynsim fit rogers-castro --data regions.csv --each RATE --normalize"
+)]
 pub(super) struct Command {
     /// A file, a library model, or - for standard input
     model: Option<PathBuf>,
@@ -111,7 +114,11 @@ impl Command {
     fn files(&self) -> Result<(&Path, &[PathBuf]), Failure> {
         match (&self.model, &self.data[..]) {
             (Some(model), data) => Ok((model, data)),
-            (None, [data @ .., last]) if !data.is_empty() && !inputs::has_ending(last, &inputs::TABLE_ENDINGS) => Ok((last, data)),
+            (None, [data @ .., last])
+                if !data.is_empty() && !inputs::has_ending(last, &inputs::TABLE_ENDINGS) =>
+            {
+                Ok((last, data))
+            }
             _ => Err(Failure::wrong_call(
                 Diagnostic::error("No model is named.").hint("Write dynsim fit MODEL --data FILE."),
             )),

@@ -283,5 +283,6 @@ fn shard(text: &str) -> Result<(u64, u64), &'static str> {
 }
 
 fn percent(text: &str) -> Result<f64, &'static str> {
-    flags::period(text.trim_end_matches('%')).map_err(|_| "it must be a number above 0. Name the model before this flag")
+    flags::period(text.trim_end_matches('%'))
+        .map_err(|_| "it must be a number above 0. Name the model before this flag")
 }

@@ -50,6 +50,14 @@ fn a_column_drops_no_gap_and_takes_no_total_in_silence() {
 }
 
 #[test]
+fn times_in_a_later_column_draw_a_warning() {
+    let results = simulate(SERIES, "live births,year\n5,2000\n6,2010\n").unwrap();
+    assert!(results.warnings()[0].text().ends_with("taken for the time, and not year."));
+    let results = simulate(SERIES, "census year,age,live births\n2000,20,5\n").unwrap();
+    assert!(results.warnings().is_empty());
+}
+
+#[test]
 fn files_as_people_save_them_give_the_same_result() {
     let expected = simulate(SERIES, SPARSE).unwrap().series("X").unwrap();
     for data in [

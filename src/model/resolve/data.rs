@@ -26,9 +26,7 @@ impl<'a> Resolver<'a> {
             return Err(Some(fault.at(call.span, "neither of those")));
         };
         let read = |table: &DataTable, column| Ok((table.column(column)?, table.total_in(column)));
-        let (values, warning) = self.read_column(call, scope, read)?;
-        self.diagnostics.extend(warning.map(|own| own.at(call.span, "read here")));
-        Ok(values)
+        self.read_column(call, scope, read)
     }
 
     /// The quoted text that an expression is, directly or as a macro's argument.
@@ -42,11 +40,12 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// `read` may give a warning too.
     fn read_column<T>(
         &mut self,
         call: &'a Reference,
         scope: &Scope,
-        read: impl FnOnce(&DataTable, usize) -> Result<T, Diagnostic>,
+        read: impl FnOnce(&DataTable, usize) -> Result<(T, Option<Diagnostic>), Diagnostic>,
     ) -> Attempt<T> {
         let [file, column] = [0, 1].map(|place| {
             let argument = &call.arguments()[place];
@@ -69,7 +68,9 @@ impl<'a> Resolver<'a> {
         let table =
             self.data_table(path, file.span).map_err(|fault| fault.at(file.span, "read here"))?;
         let values = table.find(title).and_then(|found| read(&table, found));
-        Ok(values.map_err(|fault| fault.at(column.span, "read here"))?)
+        let (values, warning) = values.map_err(|fault| fault.at(column.span, "read here"))?;
+        self.diagnostics.extend(warning.map(|own| own.at(column.span, "read here")));
+        Ok(values)
     }
 
     fn data_table(&mut self, path: &str, span: Span) -> Result<Rc<DataTable>, Diagnostic> {
@@ -93,7 +94,8 @@ impl<'a> Resolver<'a> {
 impl<'a> Writer<'_, 'a> {
     pub fn series(&mut self, interpolation: Interpolation, call: &'a Reference) -> Attempt<TermId> {
         let scope = Rc::clone(&self.site.scope);
-        let points = self.resolver.read_column(call, &scope, DataTable::series)?;
+        let read = |table: &DataTable, column| Ok((table.series(column)?, table.misplaced_time()));
+        let points = self.resolver.read_column(call, &scope, read)?;
         let times = self.hidden_table(points.iter().map(|point| point.0).collect(), call);
         let values = self.hidden_table(points.iter().map(|point| point.1).collect(), call);
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cells::Cells;
 use super::numerals::{is_missing, is_numeric};
 
-/// The titles beside which a column that only counts the rows is not the time.
+/// The titles that are known to suit a first column.
 const TIMES: [&str; 12] = [
     "TIME", "T", "YEAR", "AGE", "QUARTER", "MONTH", "WEEK", "DAY", "HOUR", "PERIOD", "RUN",
     "SAMPLE",
@@ -34,6 +34,10 @@ impl Layout {
         let first_column = sheet.1 + usize::from(sheet.counts_rows(header, rows.clone()));
         Some(Self { header, rows, first_column })
     }
+}
+
+pub(super) fn is_time(title: &str) -> bool {
+    TIMES.iter().any(|own| own.eq_ignore_ascii_case(title))
 }
 
 /// The empty columns to the left. A lone title may stand in them.
@@ -97,7 +101,7 @@ impl Sheet<'_> {
         let next_title = self.0.get(header, self.1 + 1);
         self.first(header).is_empty()
             && self.width(header) > 2
-            && TIMES.iter().any(|own| own.eq_ignore_ascii_case(next_title))
+            && is_time(next_title)
             && rows.all(|row| self.first(row).parse::<u32>().is_ok())
     }
 }

@@ -99,6 +99,20 @@ impl DataTable {
         is_total.then(|| finding.into_warning().hint("Delete the row, or start it with #."))
     }
 
+    /// Warns if the first column is taken for the time where a later one is titled so.
+    pub fn misplaced_time(&self) -> Option<Diagnostic> {
+        let titles = self.titles();
+        let is_plainly_time = |title: &&&str| ["TIME", "YEAR", "AGE"].contains(&&*as_name(title));
+        let later = titles.iter().find(is_plainly_time)?;
+        let warning = Diagnostic::warning(format!(
+            "The first column, {}, is taken for the time, and not {later}.",
+            titles[0]
+        ));
+        let is_doubtful = !as_name(titles[0]).split('_').any(layout::is_time);
+        is_doubtful
+            .then(|| warning.at(self.header_span(), "named here").hint("Put the times first."))
+    }
+
     /// A column against the first one, in rising order of that, without the rows that lack a value.
     pub fn series(&self, column: usize) -> Result<Vec<(f64, f64)>, Diagnostic> {
         let mut points = Vec::new();

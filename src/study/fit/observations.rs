@@ -55,7 +55,7 @@ pub(crate) fn observe(
         clock,
         last_step: clock.nearest_step(end),
         residual,
-        warnings: Vec::from_iter(left_over),
+        warnings: data.misplaced_time().into_iter().chain(left_over).collect(),
     };
     let rows = reader.rows()?;
     let observed =
