@@ -70,7 +70,7 @@ pub fn table(bytes: &[u8]) {
             values.err(),
             table.series(column).err(),
             table.find(title).err(),
-            table.total_in(column),
+            table.doubtful_entry(column),
         ];
         draw(faults.into_iter().flatten(), &sources);
     }

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::Failure;
+use super::{Failure, console};
 use crate::source::{Diagnostic, Origin, SourceFile};
 use crate::study::{ResultTable, read_results};
-use crate::{Data, Error, Model, Run};
+use crate::{Data, Error, Message, Model, Run};
 
 pub(super) const MODEL_ENDINGS: [&str; 4] = ["dyn", "xmile", "stmx", "itmx"];
 pub(super) const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "tab", "txt", "dat"];
@@ -50,7 +50,12 @@ pub(super) fn load_data(name: &Path) -> Result<Data, Error> {
 
 /// One entry for each run in a table of results.
 pub(super) fn results_in(data: &Data) -> Result<Vec<(String, ResultTable)>, Error> {
-    read_results(&data.table).map_err(|fault| data.error(fault))
+    let results = read_results(&data.table).map_err(|fault| data.error(fault))?;
+    // Here a column that is titled TIME may stand anywhere.
+    if data.table.find("TIME").is_err() {
+        console::show(&Message::all(data.table.misplaced_time(), &data.sources));
+    }
+    Ok(results)
 }
 
 pub(super) fn read_standard_input(input: impl std::io::Read) -> Result<SourceFile, Error> {

@@ -12,7 +12,8 @@ pub(crate) fn read_results(data: &DataTable) -> Result<Vec<(String, ResultTable)
     let is_titled = |column: usize, title: &str| titles[column].eq_ignore_ascii_case(title);
     let across = |column: usize| Some((DataTable::number_in(titles[column])?, column));
     let across: Option<Vec<_>> = (1..titles.len()).map(across).collect();
-    if let Some(mut columns) = across.filter(|own| !own.is_empty() && is_titled(0, "TIME")) {
+    let lists_names = || is_titled(0, "TIME") || data.holds_notes(0);
+    if let Some(mut columns) = across.filter(|own| !own.is_empty() && lists_names()) {
         columns.sort_by(|a, b| a.0.total_cmp(&b.0));
         let series = |row| {
             series(data.text(row, 0), columns.iter().map(|&(_, column)| data.result(row, column)))

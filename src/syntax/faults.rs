@@ -50,10 +50,13 @@ pub(super) fn in_lexemes(card: &RawCard, lexemes: &[Lexeme]) -> Vec<Diagnostic> 
 
 /// In `T A=0/0,5/1`, the comma is more likely a decimal mark than a third separator.
 pub(super) fn decimal_comma(card: &RawCard, lexemes: &[Lexeme]) -> Option<Diagnostic> {
-    let is_table = matches!(card.card_type, CardType::Definitions(Role::Table, _));
+    let is_list = matches!(card.card_type, CardType::Definitions(Role::Table, _) | CardType::Vary);
     let values =
-        &lexemes[lexemes.iter().position(|own| is_table && own.token == Token::Equals)?..];
-    values.iter().find(|own| own.token == Token::Slash)?;
+        &lexemes[lexemes.iter().position(|own| is_list && own.token == Token::Equals)?..];
+    values
+        .iter()
+        .take_while(|own| own.token != Token::Open)
+        .find(|own| own.token == Token::Slash)?;
     let is_whole =
         |own: &Lexeme| card.text.text[own.range.clone()].bytes().all(|own| own.is_ascii_digit());
     let range = |three: &[Lexeme]| three[0].range.start..three[2].range.end;

@@ -22,19 +22,26 @@ pub(super) fn card_lines(text: &str) -> Vec<(usize, &str)> {
             (*start, *line) = (*start + line.len() - card.len(), card);
         }
     }
-    let stands_apart = |line: &&str| {
-        serial_start(line)
-            .is_some_and(|at| line[..at].ends_with(' ') || line[at..].starts_with(' '))
-    };
-    let mut widths: Vec<_> =
-        lines.iter().map(|(_, line)| *line).filter(stands_apart).map(width).collect();
-    widths.sort_unstable();
-    if let Some(usual) = widths.chunk_by(usize::eq).find(|alike| is_most(alike.len())) {
-        for (_, line) in lines.iter_mut().filter(|(_, line)| width(line) == usual[0]) {
-            *line = line[..serial_start(line).unwrap_or(line.len())].trim_end();
-        }
+    // Columns are counted from a card's first letter, or else from the edge of the page.
+    let views: [fn(&str) -> &str; 2] = [str::trim_start, |line| line];
+    let usual_widths = views.map(|view| {
+        let cards = lines.iter().map(|(_, line)| view(line));
+        let mut widths: Vec<_> = cards.filter(|own| has_serial_apart(own)).map(width).collect();
+        widths.sort_unstable();
+        widths.chunk_by(usize::eq).find(|alike| is_most(alike.len())).map(|alike| alike[0])
+    });
+    for (_, line) in &mut lines {
+        let serial = views.iter().zip(usual_widths).find_map(|(view, usual)| {
+            let card = view(line);
+            Some(card.len() - serial_start(card).filter(|_| usual == Some(width(card)))?)
+        });
+        *line = line[..line.len() - serial.unwrap_or(0)].trim_end();
     }
     lines
+}
+
+fn has_serial_apart(card: &str) -> bool {
+    serial_start(card).is_some_and(|at| card[..at].ends_with(' ') || card[at..].starts_with(' '))
 }
 
 fn width(line: &str) -> usize {

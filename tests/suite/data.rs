@@ -2,7 +2,7 @@
 
 use dynsim::{Error, Method, Model, Results};
 
-use crate::support::{Folder, assert_series};
+use crate::support::{Folder, assert_series, warnings};
 
 fn simulate(cards: &str, data: impl AsRef<[u8]>) -> Result<Results, Error> {
     let folder =
@@ -43,10 +43,24 @@ fn column_fills_a_table() {
 #[test]
 fn a_column_drops_no_gap_and_takes_no_total_in_silence() {
     let cards = "T Q=COLUMN(\"data.csv\",Q)\nA X.K=SUM(Q)";
-    let error = simulate(cards, "q\n1\n2\n\n4\n").unwrap_err().to_string();
-    assert!(error.contains("Row 5") && error.contains("no value"), "{error}");
-    let results = simulate(cards, "age,q\nunder 5,1\n5 to 9,2\nTotal,3\n").unwrap();
-    assert!(results.warnings()[0].text().contains("looks like a total"));
+    for gapped in ["q\n1\n2\n\n4\n", "q\n1\n\n4\n"] {
+        let error = simulate(cards, gapped).unwrap_err().to_string();
+        assert!(error.contains("follows a row that has no value"), "{error}");
+    }
+    for (data, sum, doubt) in [
+        ("age,q\nunder 5,1\n5 to 9,2\nTotal,3\n", 6., "looks like a total"),
+        ("age,q\nTotal,3\n0,1\n5,2\n", 6., "looks like a total"),
+        ("age;q\n0;1\n5;2\nInsgesamt;3\n", 6., "has no age or time"),
+        ("age,q\n,1000\n0,1\n5,2\n", 1003., "has no age or time"),
+        ("region,q\nnorth,1\nsouth,2\neast,n/a\n", 3., "the table ends before it"),
+        ("age,q,longer\n0,1,1\n5,2,1\n10,,1\n", 3., ""),
+        ("age,q\n0,1\n5,2\n1) Provisional, see below\nSource: ONS, 2021\n", 3., ""),
+    ] {
+        let results = simulate(cards, data).unwrap();
+        assert_series(&results, "X", &[sum; 4]);
+        let said = warnings(&results).concat();
+        assert!(said.contains(doubt) && said.is_empty() == doubt.is_empty(), "{data}{said}");
+    }
 }
 
 #[test]
@@ -94,6 +108,7 @@ fn what_cannot_be_read_for_sure_is_an_error_with_its_row_and_column() {
         ("t,live births\n2000,1e999\n", "holds 1e999"),
         ("t,live births,note\n2000,1,\"a\n2010,2,b\n", "quotation mark in row 2"),
         ("t live births\n2000 1\n", "Commas, semicolons or tabs"),
+        ("Sweden, births\n\nt  live births\n2000  1\n", "Blanks do not part cells"),
         ("2000,1\n2010,2\n", "has no header row"),
     ] {
         let error = simulate(SERIES, data).unwrap_err().to_string();

@@ -30,6 +30,16 @@ fn margins_page_breaks_and_printers_signs_change_nothing() {
 }
 
 #[test]
+fn a_full_card_is_parted_from_its_serial_number_whatever_the_margin() {
+    let full = format!("N X={:0>68}", 8);
+    for margin in ["", " 12  ", "    "] {
+        let card = |card: &str| card.replace("N X=8", &full);
+        let text = listing(|number, own| format!("{margin}{:72}{number:08}\n", card(own)));
+        check(&text, "X", &[8., 4., 2.]);
+    }
+}
+
+#[test]
 fn a_long_card_among_short_ones_keeps_its_end() {
     let card = format!("{:>72}+1234567", "A X.K=1").replace("=1+", "=10");
     check(&format!("{card}\nSPEC DT=1/LENGTH=0"), "X", &[101_234_567.]);
@@ -55,4 +65,6 @@ fn what_is_in_doubt_is_said() {
     check_fails("A X.K=2·5\nSPEC DT=1/LENGTH=0", "Multiply with *");
     let results = simulate("T Q=0/0,5/1\nA X.K=Q(2)\nSPEC DT=1/LENGTH=0");
     assert_eq!(warnings(&results), ["This comma parts two values, as the slashes do."]);
+    let swept = Folder::with(&[]).dynsim("sweep growth --vary DEER=2,5/3,5 --vars DEER --at 0");
+    assert!(swept.messages.contains("This comma parts two values"), "{}", swept.messages);
 }

@@ -25,7 +25,8 @@ impl<'a> Resolver<'a> {
             let fault = Diagnostic::error("A T card lists numbers, or reads them with COLUMN.");
             return Err(Some(fault.at(call.span, "neither of those")));
         };
-        let read = |table: &DataTable, column| Ok((table.column(column)?, table.total_in(column)));
+        let read =
+            |table: &DataTable, column| Ok((table.column(column)?, table.doubtful_entry(column)));
         self.read_column(call, scope, read)
     }
 

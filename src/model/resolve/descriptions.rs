@@ -73,7 +73,10 @@ impl Resolver<'_> {
                 ((is_global || is_local(name)) && !is_own(name))
                     || (is_called && self.is_callable(name))
             };
-            if reads_as_code(&remark.text, is_list, is_known) {
+            let before = &self.system.sources[remark.span.file].text[..remark.span.range().start];
+            if continues_number(before, &remark.text)
+                || reads_as_code(&remark.text, is_list, is_known)
+            {
                 let hint = match remark.text.chars().next().filter(|own| !own.is_ascii() && !own.is_alphanumeric()) {
                     Some(sign) => format!("If {} is meant as an operator, type one of + - * / instead.", wording::character(sign)),
                     None => "If it belongs to the statement, put an operator or a comma before it. If not, reword it.".to_owned(),
@@ -86,6 +89,20 @@ impl Resolver<'_> {
             }
         }
     }
+}
+
+/// As books print numbers: `12 000 people`, or `1.6 × 10⁹ people`.
+fn continues_number(before: &str, remark: &str) -> bool {
+    let is_digit = |own: char| own.is_ascii_digit();
+    let is_group = before.strip_suffix(' ').is_some_and(|own| own.ends_with(is_digit))
+        && remark.chars().take_while(|&own| is_digit(own)).count() == 3;
+    let factor = remark.strip_prefix(['×', '⋅', '·', 'x', 'X']).map(str::trim_start);
+    let is_power = |own: &str| own.starts_with(|next: char| "^*⁻¹²³⁴⁵⁶⁷⁸⁹".contains(next));
+    let is_factor = factor.is_some_and(|own| {
+        own.strip_prefix("10").is_some_and(is_power)
+            || (own.starts_with(is_digit) && !before.ends_with("  "))
+    });
+    before.trim_end_matches(' ').ends_with(is_digit) && (is_group || is_factor)
 }
 
 /// The text after the statement, else the `NOTE` below it. A final bracket is the unit.

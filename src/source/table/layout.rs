@@ -93,13 +93,18 @@ impl Sheet<'_> {
     }
 
     fn is_footnote(&self, row: usize) -> bool {
-        self.width(row) <= 1 && self.is_words(row)
+        // A comma in such a one makes more cells of it.
+        let first = self.first(row);
+        let is_marked = first.contains(": ")
+            || first.starts_with(['©', '*', '†'])
+            || first.trim_start_matches(|own: char| own.is_ascii_digit()).starts_with(") ");
+        is_marked || (self.width(row) <= 1 && self.is_words(row))
     }
 
-    /// pandas and R write such a column, with no title, before the real first one.
+    /// pandas and R write such a column, with no title of its own, before the real first one.
     fn counts_rows(&self, header: usize, mut rows: Range<usize>) -> bool {
         let next_title = self.0.get(header, self.1 + 1);
-        self.first(header).is_empty()
+        ["", "Unnamed: 0", "...1"].contains(&self.first(header))
             && self.width(header) > 2
             && is_time(next_title)
             && rows.all(|row| self.first(row).parse::<u32>().is_ok())

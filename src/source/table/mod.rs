@@ -1,6 +1,7 @@
 //! Reads tables of data as spreadsheets and people save them.
 
 mod cells;
+mod doubts;
 mod layout;
 mod numerals;
 
@@ -42,7 +43,10 @@ impl DataTable {
                 wording::count(cells.width(wide), "cell"),
             ))
             .at(cells.rows[wide].span, "too many cells")
-            .hint("With decimal commas, part the cells by semicolons or tabs."));
+            .hint(match cells.delimiter {
+                b',' => "With decimal commas, part the cells by semicolons or tabs.",
+                _ => "Give every column a title, or leave out a column of row numbers.",
+            }));
         }
         Ok(Self { name, cells, layout, marks: OnceLock::new() })
     }
@@ -69,6 +73,10 @@ impl DataTable {
                     ),
                 ))
             }
+            [] if self.is_parted_by_blanks() => {
+                Err(Diagnostic::error(format!("{} has no column {name}.", self.name))
+                    .hint("Blanks do not part cells. Commas, semicolons or tabs do."))
+            }
             [] => Err(Diagnostic::error(format!("{} has no column {name}.", self.name))
                 .suggest(wording::closest(name, titles()))
                 .hint(format!("Its columns are {}.", wording::list(titles().take(30), "and")))),
@@ -82,35 +90,12 @@ impl DataTable {
         // With one column, an empty line is an empty cell, unless the whole file is double spaced.
         let mut gaps = rows.clone().skip(1).filter(|&row| self.row(row).follows_empty_row);
         if self.titles().len() == 1
-            && gaps.clone().count() < *rows.end()
+            && !rows.clone().all(|row| self.row(row).follows_empty_row)
             && let Some(row) = gaps.next()
         {
             return Err(self.fault_at(row, column, "follows a row that has no value"));
         }
         rows.map(|row| self.required_at(row, column)).collect()
-    }
-
-    /// Warns if the last of [`Self::column`] is labelled as the sum of the others.
-    pub fn total_in(&self, column: usize) -> Option<Diagnostic> {
-        let last = self.last_filled(column)?;
-        let label = as_name(self.text(last, 0));
-        let is_total = label.split('_').any(|word| ["TOTAL", "SUM", "ALL"].contains(&word));
-        let finding = self.fault_at(last, column, "looks like a total, but is read as an entry");
-        is_total.then(|| finding.into_warning().hint("Delete the row, or start it with #."))
-    }
-
-    /// Warns if the first column is taken for the time where a later one is titled so.
-    pub fn misplaced_time(&self) -> Option<Diagnostic> {
-        let titles = self.titles();
-        let is_plainly_time = |title: &&&str| ["TIME", "YEAR", "AGE"].contains(&&*as_name(title));
-        let later = titles.iter().find(is_plainly_time)?;
-        let warning = Diagnostic::warning(format!(
-            "The first column, {}, is taken for the time, and not {later}.",
-            titles[0]
-        ));
-        let is_doubtful = !as_name(titles[0]).split('_').any(layout::is_time);
-        is_doubtful
-            .then(|| warning.at(self.header_span(), "named here").hint("Put the times first."))
     }
 
     /// A column against the first one, in rising order of that, without the rows that lack a value.
@@ -200,6 +185,11 @@ impl DataTable {
 
     pub fn required_at(&self, row: usize, column: usize) -> Result<f64, Diagnostic> {
         self.number_at(row, column)?.ok_or_else(|| self.fault_at(row, column, "has no value"))
+    }
+
+    fn is_parted_by_blanks(&self) -> bool {
+        let last = self.cells.rows.len() - 1;
+        self.cells.width(last) == 1 && self.cells.get(last, 0).contains("  ")
     }
 
     fn row(&self, row: usize) -> &Row {
