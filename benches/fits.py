@@ -7,6 +7,7 @@ curve with moved parameters and 3% of noise.
 import csv
 import json
 import math
+import statistics
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -18,6 +19,7 @@ from scipy.optimize import least_squares, minimize
 from timing import (
     DYNSIM,
     ROOT,
+    ROUNDS,
     build,
     criterion_seconds,
     duration,
@@ -38,9 +40,8 @@ def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     problems = {name: schedule(name, curve) for name, curve in curves().items()}
     problems["t1"] = (policy(), ["optimize", "canada-policy", "--run", "t1"])
-    print(
-        "| problem | dynsim | SciPy | times faster | the same, with the start of each process |\n|---|---|---|---|---|"
-    )
+    print("| problem | dynsim | SciPy | times faster | in a first fit | as a process |")
+    print("|---|---|---|---|---|---|")
     for name, (solve, words) in problems.items():
         found, theirs = (
             json.loads(output([DYNSIM, *words, "--format", "json"]))["objective"],
@@ -48,14 +49,20 @@ def main() -> None:
         )
         if found > theirs * 1.002:
             sys.exit(f"{name}: dynsim reaches only {found}, and SciPy {theirs}.")
-        ours, peer = criterion_seconds(f"fit/{name}$")[name], median_seconds(solve, 5)
-        whole = (
-            process_seconds([sys.executable, "-c", "import scipy.optimize"], 3) + peer
-        ) / process_seconds([DYNSIM, *words, "--format", "json"], 9)
+        rounds = [time_each_way(name, solve, words) for _ in range(ROUNDS)]
+        ours, peer, *ratios = map(statistics.median, zip(*rounds, strict=True))
         remark = "" if theirs < found * 1.002 else f" (it stops {theirs / found - 1:.1%} higher)"
-        print(
-            f"| `{name}` | {duration(ours)} | {duration(peer)}{remark} | {peer / ours:.1f} | {whole:.0f} |"
-        )
+        cells = [duration(ours), duration(peer) + remark, *(f"{own:.1f}" for own in ratios)]
+        print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
+
+
+def time_each_way(name: str, solve: Callable[[], float], words: list[str]) -> list[float]:
+    """Our time, SciPy's, and the three ratios."""
+    times, peer = criterion_seconds(f"fit/{name}(-again)?$"), median_seconds(solve, 9)
+    again = times.get(f"{name}-again", times[name])
+    start = process_seconds([sys.executable, "-c", "import scipy.optimize"], 1)
+    whole = process_seconds([DYNSIM, *words, "--format", "json"], 9)
+    return [again, peer, peer / again, peer / times[name], (start + peer) / whole]
 
 
 def curves() -> dict[str, Callable[[Vector], Vector]]:

@@ -16,6 +16,7 @@ import simlin
 from timing import (
     DYNSIM,
     ROOT,
+    ROUNDS,
     build,
     criterion_seconds,
     duration,
@@ -28,7 +29,6 @@ from timing import (
 
 PEERS = ROOT / "target/peers"
 SDE = PEERS / "node_modules/@sdeverywhere/cli/src"
-ROUNDS = 5
 HEADER = "| work | dynsim | peer | its time | times faster | range |\n|---|---|---|---|---|---|"
 SIMLIN_TO_CSV = "import simlin, sys; simlin.load(sys.argv[1]).run(analyze_loops=False).results.to_csv(sys.stdout)"
 PYSD_TO_CSV = "import pysd, sys; pysd.read_xmile(sys.argv[1]).run().to_csv(sys.stdout)"

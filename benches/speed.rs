@@ -62,7 +62,8 @@ fn gradients(criterion: &mut Criterion) {
     }
 }
 
-/// From the loaded model and data to the whole result. `fits.py` writes the data, and times SciPy.
+/// From the loaded model and data to the whole result, and again with the run already built.
+/// `fits.py` writes the data, and times SciPy.
 fn fits(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("fit");
     let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("fits");
@@ -73,9 +74,11 @@ fn fits(criterion: &mut Criterion) {
         } else {
             Residual::Relative
         };
-        let search = Model::load(name).unwrap().first_run().search().residual(residual);
-        let data = Data::load(&path).unwrap();
-        group.bench_function(name, |b| b.iter(|| search.fit(&data).unwrap()));
+        let (run, data) = (Model::load(name).unwrap().first_run(), Data::load(&path).unwrap());
+        let search = || run.clone().search().residual(residual);
+        group.bench_function(name, |b| b.iter(|| search().fit(&data).unwrap()));
+        let used = search();
+        group.bench_function(format!("{name}-again"), |b| b.iter(|| used.fit(&data).unwrap()));
     }
     let policy = Model::load("canada-policy").unwrap().first_run().search();
     group.sample_size(10).bench_function("t1", |b| b.iter(|| policy.optimize().unwrap()));

@@ -11,6 +11,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 DYNSIM = str(ROOT / "target/release/dynsim")
 CRITERION = ["cargo", "bench", "--quiet", "--bench", "speed"]
+ROUNDS = 5
 
 Command = Sequence[str | Path]
 

@@ -1,9 +1,10 @@
 //! Setting up a fit or an optimisation.
 
+use std::sync::{Arc, OnceLock};
+
 use super::{Data, Error, Message, Run, Solution};
-use crate::engine::Survey;
 use crate::model::Residual;
-use crate::study::{self, FitOptions, Settings, TimeRange, Watcher};
+use crate::study::{self, FitOptions, Fitter, Settings, TimeRange, Watcher};
 use crate::syntax::tree::StudyKind;
 
 /// A search for the parameters that fit data best, or that give the best final value.
@@ -21,8 +22,13 @@ use crate::syntax::tree::StudyKind;
 pub struct Search {
     run: Run,
     settings: Settings,
-    pub(crate) options: FitOptions,
+    options: FitOptions,
+    /// Clones share it, so that many data sets need the run built only once.
+    ready: Arc<OnceLock<Ready>>,
 }
+
+/// What a fit needs before it sees the data, with the run's warnings.
+type Ready = Arc<(Fitter, Vec<Message>)>;
 
 /// A final value, and how it changes with each parameter.
 #[derive(Clone, Debug)]
@@ -41,7 +47,8 @@ pub struct Gradient {
 impl Run {
     /// Begins a fit or an optimisation.
     pub fn search(self) -> Search {
-        Search { run: self, settings: Settings::default(), options: FitOptions::default() }
+        let (settings, options, ready) = Default::default();
+        Search { run: self, settings, options, ready }
     }
 }
 
@@ -108,7 +115,7 @@ impl Search {
     /// card after it, so that the curve has that sum too.
     pub fn normalize(mut self) -> Self {
         self.options.normalizes = true;
-        self
+        self.changed()
     }
 
     /// Uses only the rows from one time to another.
@@ -129,7 +136,7 @@ impl Search {
         self
     }
 
-    /// Finds the least sum of squared residuals.
+    /// Finds the least sum of squared residuals. Further fits by the same search are quicker.
     ///
     /// # Errors
     /// If the run, the data or the set-up has a fault. A search that does not converge is no
@@ -160,14 +167,14 @@ impl Search {
     }
 
     pub(crate) fn fit_watched(&self, data: &Data, watcher: Watcher) -> Result<Solution, Error> {
-        let ((system, mut warnings), limits) = (self.run.build()?, self.run.request.limits);
-        let in_model = |fault| Error::new(fault, &system.sources);
-        let end = system.start_time + Survey::take(&system, limits).map_err(in_model)?.duration;
-        let (series, remarks) = study::observe(&system, end, &data.table, &self.options)
-            .map_err(|fault| data.error(fault))?;
-        warnings.extend(Message::all(remarks, &data.sources));
-        let fitted = study::fit(&system, series, (&self.options, self.settings), limits, watcher);
-        Ok(Solution::new(self.run.clone(), fitted.map_err(in_model)?.into(), warnings))
+        let (fitter, warnings) = &*self.ready()?;
+        let (series, remarks) =
+            fitter.observe(&data.table, &self.options).map_err(|fault| data.error(fault))?;
+        let warnings = [warnings.clone(), Message::all(remarks, &data.sources)].concat();
+        let fitted = fitter
+            .fit(series, &self.options, self.settings, watcher)
+            .map_err(|fault| Error::new(fault, &fitter.system.sources))?;
+        Ok(Solution::new(self.run.clone(), fitted.into(), warnings))
     }
 
     pub(crate) fn optimize_watched(&self, watcher: Watcher) -> Result<Solution, Error> {
@@ -180,8 +187,31 @@ impl Search {
         ))
     }
 
+    pub(crate) fn with_options(self, options: FitOptions) -> Self {
+        Self { options, ..self }.changed()
+    }
+
+    /// It is not kept for a run that reads a data file, as the file may change between fits.
+    fn ready(&self) -> Result<Ready, Error> {
+        if let Some(ready) = self.ready.get() {
+            return Ok(Arc::clone(ready));
+        }
+        let (system, warnings) = self.run.build()?;
+        let fitter = Fitter::new(&system, self.options.normalizes, self.run.request.limits)
+            .map_err(|fault| Error::new(fault, &system.sources))?;
+        let ready = Arc::new((fitter, warnings));
+        if !self.run.deck.has_read_data_for(&system) {
+            _ = self.ready.set(Arc::clone(&ready));
+        }
+        Ok(ready)
+    }
+
     fn with_card(mut self, kind: StudyKind, text: &str) -> Self {
         self.run.request.study.push((kind, text.to_owned()));
-        self
+        self.changed()
+    }
+
+    fn changed(self) -> Self {
+        Self { ready: Arc::default(), ..self }
     }
 }

@@ -125,8 +125,8 @@ impl Command {
         }
     }
 
-    fn tasks(&self, files: &[PathBuf], mut search: Search) -> Result<Vec<Task>, Error> {
-        search.options = FitOptions {
+    fn tasks(&self, files: &[PathBuf], search: Search) -> Result<Vec<Task>, Error> {
+        let search = search.with_options(FitOptions {
             matching: Matching {
                 columns: self.matches.clone(),
                 weights: self.weights.clone(),
@@ -136,7 +136,7 @@ impl Command {
             normalizes: self.normalize,
             range: self.range.clone(),
             is_grouped: self.grouped,
-        };
+        });
         let mut tasks = Vec::new();
         for path in files {
             let data = inputs::load_data(path)?;

@@ -74,6 +74,12 @@ impl Deck {
         named.chain([self.sources[FileId::FIRST].origin.clone()]).collect()
     }
 
+    /// Whether building this run opened a file on the disk.
+    pub fn has_read_data_for(&self, system: &System) -> bool {
+        let mut added = system.sources.files().skip(self.sources.files().count());
+        added.any(|file| matches!(file.origin, Origin::Disk(_)))
+    }
+
     /// Builds the run at this position, and finds all its faults.
     pub fn build(&self, run: usize, request: &Request) -> Built {
         limits::with_stack_room(|| self.build_here(run, request))

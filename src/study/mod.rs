@@ -18,9 +18,7 @@ mod table;
 pub(crate) use cause::Cause;
 pub(crate) use checks::failed_checks;
 pub(crate) use comparison::{Comparison, Difference, Move, Tolerance};
-pub(crate) use fit::{
-    Fit, FitOptions, FittedSeries, Matching, TimeRange, fit, is_schedule, observe,
-};
+pub(crate) use fit::{Fit, FitOptions, FittedSeries, Fitter, Matching, TimeRange, is_schedule};
 pub(crate) use optimum::{gradient, optimize};
 pub(crate) use recording::{record, starting_values};
 pub(crate) use results_file::read_results;

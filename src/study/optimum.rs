@@ -29,8 +29,12 @@ pub(crate) fn optimize(
     };
     let watcher = &|value: f64| watcher(sign * value);
     let objective = || FinalValue { differentiator: Differentiator::new(&simulator), sign };
-    let found = Search { parameters: &parameters, settings, good_enough, watcher }
-        .run(objective, quasi_newton);
+    let final_value = objective().into();
+    let found = Search { parameters: &parameters, settings, good_enough, watcher }.run(
+        &final_value,
+        objective,
+        quasi_newton,
+    );
 
     let system = parameters.settled(found.as_ref().map_or(&parameters.start, |own| &own.inputs));
     let (_, warnings) =
@@ -39,7 +43,7 @@ pub(crate) fn optimize(
         found.ok_or_else(|| at_the_start(Diagnostic::error("The objective is not a number.")))?;
     found.value *= sign;
     found.warnings.extend(warnings);
-    let before = Differentiator::new(&simulator).final_value(&parameters.start);
+    let before = final_value.into_inner().differentiator.final_value(&parameters.start);
     Ok(Solution { parameters, found, system, purpose: Purpose::Optimum(goal, before) })
 }
 

@@ -159,3 +159,19 @@ fn a_search_takes_the_options_of_the_command() {
     let gradient = search().free("B").minimize("Y").gradient().unwrap();
     assert_eq!((gradient.value, gradient.slopes), (6.0, vec![3.0, 1.0]));
 }
+
+#[test]
+fn a_search_that_is_used_again_follows_its_changes_and_its_files() {
+    let slope = |search: &Search, data| search.fit(&Data::parse(data).unwrap()).unwrap().value("A");
+    let search = Model::parse(LINE).first_run().search().free("A");
+    assert_near(slope(&search, "t,y\n1,3\n2,6").unwrap(), 3.0, 1e-6);
+    assert_near(slope(&search, "t,y\n1,5\n2,10").unwrap(), 5.0, 1e-6);
+    assert_near(slope(&search.free("B"), "t,y\n1,5\n2,6").unwrap(), 1.0, 1e-6);
+
+    let model = "A Y.K=A*SERIES(\"x.csv\",X)\nC A=1\nSPEC DT=1/LENGTH=1";
+    let folder = Folder::with(&[("m.dyn", model), ("x.csv", "t,x\n0,2\n1,2")]);
+    let search = Model::load(folder.path().join("m.dyn")).unwrap().first_run().search().free("A");
+    assert_near(slope(&search, "t,y\n1,8").unwrap(), 4.0, 1e-6);
+    folder.write("x.csv", "t,x\n0,4\n1,4");
+    assert_near(slope(&search, "t,y\n1,8").unwrap(), 2.0, 1e-6);
+}

@@ -58,12 +58,13 @@ impl<'s> Prober<'s> {
             Way::Unrolled(unrolled) => unrolled,
         };
         let mut slopes = Vec::with_capacity(along.len() * self.probes.len());
+        let by_column: Vec<_> = self.probes.chunk_by(|a, b| a.column == b.column).collect();
         for &input in along {
-            for probes in self.probes.chunk_by(|a, b| a.column == b.column) {
-                let column = unrolled.slopes(probes[0].column, input);
-                slopes.extend(
-                    probes.iter().map(|probe| column.map_or(0.0, |own| own[probe.step as usize])),
-                );
+            for probes in &by_column {
+                match unrolled.slopes(probes[0].column, input) {
+                    Some(all) => slopes.extend(probes.iter().map(|own| all[own.step as usize])),
+                    None => slopes.resize(slopes.len() + probes.len(), 0.0),
+                }
             }
         }
         slopes

@@ -104,15 +104,14 @@ impl Squares for Misfit<'_> {
     }
 
     fn jacobian(&mut self, inputs: &[f64], along: &[usize]) -> Option<Vec<f64>> {
-        let outer: Vec<_> = self.matches(inputs)?.iter().map(|own| own.slope).collect();
-        let slopes = self.prober.slopes(inputs, along);
-        let mut jacobian = vec![0.0; outer.len() * along.len()];
-        for (column, slopes) in
-            jacobian.chunks_exact_mut(outer.len()).zip(slopes.chunks_exact(self.prober.len()))
-        {
-            self.shares
-                .iter()
-                .for_each(|&(row, probe, share)| column[row] += outer[row] * share * slopes[probe]);
+        let (rows, slopes) = (self.matches(inputs)?.len(), self.prober.slopes(inputs, along));
+        let (matches, probes) = (self.latest.1.as_ref()?, self.prober.len());
+        let mut jacobian = vec![0.0; rows * along.len()];
+        for &(row, probe, share) in &self.shares {
+            let factor = matches[row].slope * share;
+            for input in 0..along.len() {
+                jacobian[input * rows + row] += factor * slopes[input * probes + probe];
+            }
         }
         Some(jacobian)
     }

@@ -7,23 +7,24 @@ mod observations;
 mod review;
 mod uncertainty;
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 pub(crate) use self::columns::Matching;
 pub(crate) use self::measures::{Measure, is_schedule};
 use self::misfit::Misfit;
-pub(crate) use self::observations::{Observed, TimeRange, observe};
+pub(crate) use self::observations::{Observed, TimeRange};
 pub(crate) use self::review::FittedSeries;
 use self::uncertainty::Uncertainty;
 use super::recording::record;
 use super::search::{
     Found, Parameter, Parameters, Search, Settings, Squares, Watcher, at_the_start, least_squares,
 };
-use crate::engine::{Sampling, Simulator};
-use crate::model::{Residual, System};
-use crate::source::Diagnostic;
+use crate::engine::{Sampling, Simulator, Survey};
+use crate::model::{Mentioned, Residual, System};
 use crate::source::limits::Limits;
 use crate::source::wording::{count, number};
+use crate::source::{DataTable, Diagnostic};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct FitOptions {
@@ -57,59 +58,94 @@ pub(crate) struct Fitted {
     pub fit: Fit,
 }
 
-pub(crate) fn fit(
-    system: &Arc<System>,
-    mut series: Vec<Observed>,
-    (options, settings): (&FitOptions, Settings),
+/// A run that is ready to be fitted to any data.
+#[derive(Debug)]
+pub(crate) struct Fitter {
+    pub system: Arc<System>,
+    end: f64,
+    parameters: Parameters,
+    /// Those that are rescaled after a normalised fit.
+    level_parameters: Vec<Mentioned>,
     limits: Limits,
-    watcher: Watcher,
-) -> Result<Fitted, Diagnostic> {
-    let level_parameters = if options.normalizes { &system.plan.level_parameters[..] } else { &[] };
-    let parameters = Parameters::new(system, level_parameters, limits)?;
-    if options.normalizes {
-        normalize(&mut series)?;
-    }
-    let residual = options.residual.unwrap_or(system.plan.residual);
-    let outputs: Vec<_> = series.iter().map(|own| own.selection.clone()).collect();
-    let simulator = Simulator::for_search(&parameters.system, &outputs, limits)?;
-    let objective = || Misfit::new(&simulator, &series, residual);
-    let mut misfit = objective();
-    check_size(&misfit, parameters.free().len(), limits)?;
-    let found = Search { parameters: &parameters, settings, good_enough: 0.0, watcher }
-        .run(objective, least_squares);
-    let Some((fitted, mut found)) = found.and_then(|own| Some((misfit.fitted(&own.inputs)?, own)))
-    else {
-        let fault = record(system, &outputs, Sampling::Near(Vec::new()), limits).err();
-        return Err(at_the_start(fault.unwrap_or_else(|| {
-            without_residual(&series, misfit.fitted(&parameters.start), residual)
-        })));
-    };
+}
 
-    let (mut values, mut uncertainty) =
-        (found.inputs.clone(), Uncertainty::at(&found, &parameters, &mut misfit));
-    let pairs = || series.iter().flat_map(|own| &own.observations).zip(&fitted);
-    let mae_percent = 100.0 * pairs().map(|(own, fitted)| (own.value - fitted).abs()).sum::<f64>()
-        / pairs().map(|(own, _)| own.value.abs()).sum::<f64>();
-    let total: f64 = pairs().map(|(own, fitted)| own.width * fitted).sum();
-    let is_level = |own: &&Parameter| {
-        level_parameters.iter().any(|level| level.selection.meets(&own.mentioned.selection))
-    };
-    for input in parameters
-        .list
-        .iter()
-        .filter(is_level)
-        .flat_map(|own| own.inputs.clone())
-        .filter(|_| total > 0.0)
-    {
-        values[input] /= total;
-        uncertainty.std_errors[input] = uncertainty.std_errors[input].map(|own| own / total);
+impl Fitter {
+    pub fn new(system: &Arc<System>, normalizes: bool, limits: Limits) -> Result<Self, Diagnostic> {
+        let end = system.start_time + Survey::take(system, limits)?.duration;
+        let level_parameters =
+            if normalizes { system.plan.level_parameters.clone() } else { Vec::new() };
+        let parameters = Parameters::new(system, &level_parameters, limits)?;
+        Ok(Self { system: Arc::clone(system), end, parameters, level_parameters, limits })
     }
 
-    let system = parameters.settled(&values);
-    let (series, warnings) = review::fitted_series(&system, series, residual, limits)?;
-    found.warnings.extend(warnings);
-    let fit = Fit { residual, values, uncertainty, mae_percent, series, limits };
-    Ok(Fitted { parameters, found, system, fit })
+    /// Gives warnings too. All findings are about the data's file.
+    pub fn observe(
+        &self,
+        data: &DataTable,
+        options: &FitOptions,
+    ) -> Result<(Vec<Observed>, Vec<Diagnostic>), Diagnostic> {
+        observations::observe(&self.system, self.end, data, options)
+    }
+
+    pub fn fit(
+        &self,
+        mut series: Vec<Observed>,
+        options: &FitOptions,
+        settings: Settings,
+        watcher: Watcher,
+    ) -> Result<Fitted, Diagnostic> {
+        let Self { ref system, ref parameters, limits, .. } = *self;
+        if options.normalizes {
+            normalize(&mut series)?;
+        }
+        let residual = options.residual.unwrap_or(system.plan.residual);
+        let outputs: Vec<_> = series.iter().map(|own| own.selection.clone()).collect();
+        let simulator = Simulator::for_search(&parameters.system, &outputs, limits)?;
+        let objective = || Misfit::new(&simulator, &series, residual);
+        let misfit = RefCell::new(objective());
+        check_size(&misfit.borrow(), parameters.free().len(), limits)?;
+        let found = Search { parameters, settings, good_enough: 0.0, watcher }.run(
+            &misfit,
+            objective,
+            least_squares,
+        );
+        let mut misfit = misfit.into_inner();
+        let Some((fitted, mut found)) =
+            found.and_then(|own| Some((misfit.fitted(&own.inputs)?, own)))
+        else {
+            let fault = record(system, &outputs, Sampling::Near(Vec::new()), limits).err();
+            return Err(at_the_start(fault.unwrap_or_else(|| {
+                without_residual(&series, misfit.fitted(&parameters.start), residual)
+            })));
+        };
+
+        let (mut values, mut uncertainty) =
+            (found.inputs.clone(), Uncertainty::at(&found, parameters, &mut misfit));
+        let pairs = || series.iter().flat_map(|own| &own.observations).zip(&fitted);
+        let mae_percent = 100.0
+            * pairs().map(|(own, fitted)| (own.value - fitted).abs()).sum::<f64>()
+            / pairs().map(|(own, _)| own.value.abs()).sum::<f64>();
+        let total: f64 = pairs().map(|(own, fitted)| own.width * fitted).sum();
+        for input in self.level_inputs().filter(|_| total > 0.0) {
+            values[input] /= total;
+            uncertainty.std_errors[input] = uncertainty.std_errors[input].map(|own| own / total);
+        }
+
+        let system = parameters.settled(&values);
+        let (series, warnings) = review::fitted_series(&system, series, residual, limits)?;
+        found.warnings.extend(warnings);
+        let fit = Fit { residual, values, uncertainty, mae_percent, series, limits };
+        Ok(Fitted { parameters: parameters.clone(), found, system, fit })
+    }
+
+    fn level_inputs(&self) -> impl Iterator<Item = usize> {
+        let is_level = |own: &&Parameter| {
+            self.level_parameters
+                .iter()
+                .any(|level| level.selection.meets(&own.mentioned.selection))
+        };
+        self.parameters.list.iter().filter(is_level).flat_map(|own| own.inputs.clone())
+    }
 }
 
 fn normalize(series: &mut [Observed]) -> Result<(), Diagnostic> {

@@ -39,8 +39,7 @@ pub(crate) struct TimeRange {
     pub is_open: bool,
 }
 
-/// Gives warnings too. All findings are about the data's file.
-pub(crate) fn observe(
+pub(super) fn observe(
     system: &System,
     end: f64,
     data: &DataTable,

@@ -7,6 +7,8 @@ mod solvers;
 mod trial;
 mod trust_region;
 
+use std::cell::RefCell;
+
 use rayon::prelude::*;
 
 pub(crate) use self::parameters::{Parameter, Parameters};
@@ -78,22 +80,24 @@ impl Default for Settings {
 
 impl Search<'_> {
     /// The best of all starts, whatever the number of threads. `None` if the run fails at each.
+    /// A lone start works with `objective`, and each of several with `another` of its own.
     pub fn run<O: Objective>(
         &self,
-        objective: impl Fn() -> O + Sync,
+        objective: &RefCell<O>,
+        another: impl Fn() -> O + Sync,
         descent: Descent<O>,
     ) -> Option<Found> {
         let descent = if self.settings.is_derivative_free { solvers::simplex } else { descent };
-        let from = |start| {
-            let trial = Trial::new(self, objective(), self.parameters.start_number(start))?;
+        let from = |start, objective: &RefCell<O>| {
+            let trial = Trial::new(self, objective, self.parameters.start_number(start))?;
             Some(trial.finish(descent))
         };
         let all: Vec<_> = match self.settings.starts {
-            1 => from(0).into_iter().collect(),
+            1 => from(0, objective).into_iter().collect(),
             starts => (0..starts)
                 .into_par_iter()
                 .filter(|_| !self.is_interrupted())
-                .filter_map(from)
+                .filter_map(|start| from(start, &another().into()))
                 .collect(),
         };
         let best = all.iter().min_by(|a, b| a.value.total_cmp(&b.value))?;

@@ -15,7 +15,8 @@ impl Quadratic {
     /// method here (Björck, 1967), and squares no condition number.
     pub fn new(mut columns: DMatrix<f64>) -> Self {
         let (height, width) = columns.shape();
-        let lengths: Vec<_> = columns.column_iter().map(|own| own.norm()).collect();
+        let lengths: Vec<_> =
+            columns.as_slice().chunks_exact(height).map(|own| dot(own, own).sqrt()).collect();
         let (mut triangle, mut rest) = (DMatrix::zeros(width - 1, width), columns.as_mut_slice());
         for row in 0..width - 1 {
             let own = rest.split_off_mut(..height).expect("there is a column for each row");

@@ -18,7 +18,7 @@ pub(crate) type Descent<O> = fn(&Trial<O>);
 
 pub(crate) struct Trial<'t, O> {
     pub search: &'t Search<'t>,
-    pub objective: RefCell<O>,
+    pub objective: &'t RefCell<O>,
     log: RefCell<Log>,
 }
 
@@ -31,11 +31,15 @@ struct Log {
 }
 
 impl<'t, O: Objective> Trial<'t, O> {
-    pub(super) fn new(search: &'t Search, mut objective: O, inputs: Vec<f64>) -> Option<Self> {
-        let value = objective.value(&inputs)?;
+    pub(super) fn new(
+        search: &'t Search,
+        objective: &'t RefCell<O>,
+        inputs: Vec<f64>,
+    ) -> Option<Self> {
+        let value = objective.borrow_mut().value(&inputs)?;
         let has_slope = vec![search.settings.is_derivative_free; inputs.len()];
         let log = Log { inputs, value, iterations: 0, has_slope };
-        Some(Self { search, objective: objective.into(), log: log.into() })
+        Some(Self { search, objective, log: log.into() })
     }
 
     /// Descends afresh until that gains nothing, which cures a method's stale scaling or memory.
