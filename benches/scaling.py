@@ -53,7 +53,7 @@ def elements(count: int) -> str:
 
 
 def steps(count: int) -> str:
-    return f"L Y.K=Y.J+DT*(SIN(TIME.J)-Y.J/9)\nN Y=1\nSPEC DT=1/LENGTH={count}"
+    return f"L Y.K=Y.J+DT*(1/(1+TIME.J)-Y.J/9)\nN Y=1\nSPEC DT=1/LENGTH={count}"
 
 
 def data_rows(count: int) -> str:

@@ -25,6 +25,7 @@ fn tables_of_other_tools_match_by_name_and_time() {
         "agree in 3 values of 1 variable",
     );
     check("Time,0,1\ntea heat,0,3\nOther,1,4\n", "t.csv m.dyn", 0, "4 values of 2 variables");
+    check("variable,0,1\ntea heat,0,3\nOther,1,4\n", "t.csv m.dyn", 0, "4 values of 2 variables");
     check(
         "step,time,other\n3,1,4\n0,0,1\n",
         "m.dyn t.csv",

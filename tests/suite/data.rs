@@ -82,6 +82,7 @@ fn files_as_people_save_them_give_the_same_result() {
         "2024\nyear,live births\n(AD),(people)\n2000,10.5\n2010,20.5\n2040,1080.5\nSource: a census\n",
         "Births,,\n,year,live births\n,2000,10.5\n,2010,20.5\n,2040,1080.5\n",
         ",year,live births\n0,2000,10.5\n1,2010,20.5\n2,2040,1080.5\n",
+        "Unnamed: 0,year,live births\n0,2000,10.5\n1,2010,20.5\n2,2040,1080.5\n",
         "year;version;live births\n2000;1.5;10,5\n2010;2.5;20,5\n2040;3.5;1.080,5\n",
         "year,\"live\nbirths\"\n2000,1050%\n2010,2.05E+01\n2040,\u{a0}1080.5\n\x1a",
     ] {
