@@ -7,6 +7,7 @@ curve with moved parameters and 3% of noise.
 import csv
 import json
 import math
+import re
 import statistics
 import sys
 from collections.abc import Callable
@@ -77,10 +78,20 @@ def curves() -> dict[str, Callable[[Vector], Vector]]:
         later: Vector = p[0] ** (X ** p[1]) + hump + odds / (1 + odds) + p[7]
         return np.where(X < 1, float(p[8]), later)
 
-    def married(p: Vector) -> Vector:
-        now = peak(0.1946 / p[2], p[3] + 6.06 * p[2], 0.174 / p[2], 0.288 / p[2])
-        share = np.clip(X - p[3], 0, 1)
-        return np.cumsum(share * (now + (np.roll(now, 1) - now) * share / 2))
+    def ever_married(density: Vector, first_age: float) -> Vector:
+        share = np.clip(X - first_age, 0, 1)
+        return np.cumsum(share * (density + (np.roll(density, 1) - density) * share / 2))
+
+    def married(pace: float, first_age: float) -> Vector:
+        density = peak(0.1946 / pace, first_age + 6.06 * pace, 0.174 / pace, 0.288 / pace)
+        return ever_married(density, first_age)
+
+    def married_by_mean(spread: float, mean: float) -> Vector:
+        density = peak(1.2813 / spread, mean - 0.805 * spread, 1.145 / spread, 1.896 / spread)
+        return ever_married(density, mean - 11.36 * spread / math.sqrt(43.34))
+
+    def peak_by_mode(height: float, mode: float, descent: float, ascent: float) -> Vector:
+        return peak(height, mode + np.log(descent / ascent) / ascent, descent, ascent)
 
     natural, controlled = (marital_fertility(control) for control in (0, 1))
     departure = np.log((controlled + 1e-300) / (natural + 1e-300))
@@ -89,8 +100,15 @@ def curves() -> dict[str, Callable[[Vector], Vector]]:
         "rogers-mortality": lambda p: (
             p[0] * np.exp(-p[1] * X) + peak(*p[4:8]) + p[2] * np.exp(p[3] * X) + p[8]
         ),
-        "coale-trussell": lambda p: p[0] * natural * np.exp(p[1] * departure) * married(p),
+        "coale-trussell": lambda p: p[0] * natural * np.exp(p[1] * departure) * married(*p[2:]),
+        "coale-trussell-mean": lambda p: (
+            p[0] * natural * np.exp(p[1] * departure) * married_by_mean(*p[2:])
+        ),
         "double-exponential": lambda p: peak(*p),
+        "three-peaks": lambda p: peak(*p[:4]) + peak(*p[4:8]) + peak(*p[8:12]) + p[12],
+        "three-peaks-by-mode": lambda p: (
+            peak_by_mode(*p[:4]) + peak_by_mode(*p[4:8]) + peak_by_mode(*p[8:12]) + p[12]
+        ),
         "rogers-castro": lambda p: (
             p[0] * np.exp(-p[1] * X) + peak(*p[2:6]) + peak(*p[6:10]) + p[10]
         ),
@@ -118,6 +136,8 @@ def simulate(model: str, names: str) -> dict[str, Vector]:
 def schedule(name: str, curve: Callable[[Vector], Vector]) -> tuple[Callable[[], float], list[str]]:
     cards = output([DYNSIM, "models", name]).split("\nRUN")[0].splitlines()
     start = np.array([float(card.split()[3]) for card in cards if card.startswith("C P")])
+    free = " ".join(card for card in cards if card.startswith("FREE"))
+    upper = np.array(re.findall(r"\(0,(\d+)\)", free), dtype=float)
     is_mortality = "pollard" in name or "mortality" in name
     if name == "heligman-pollard":
         lines = (ROOT / "models/population/data/cso-1941.csv").read_text().splitlines()
@@ -126,7 +146,8 @@ def schedule(name: str, curve: Callable[[Vector], Vector]) -> tuple[Callable[[],
             [float(row["risk"]) for row in csv.DictReader(own for own in lines if own[0] != "#")]
         )[ages]
     else:
-        ages = np.arange(*(0, 96) if is_mortality else (5, 81) if "castro" in name else (15, 50))
+        is_migration = "castro" in name or "peaks" in name
+        ages = np.arange(*(0, 96) if is_mortality else (5, 81) if is_migration else (15, 50))
         random = np.random.default_rng(1)
         observed = curve(start * random.uniform(0.85, 1.15, len(start)))[ages] * random.normal(
             1, 0.03, len(ages)
@@ -145,7 +166,6 @@ def schedule(name: str, curve: Callable[[Vector], Vector]) -> tuple[Callable[[],
         )
 
     def solve() -> float:
-        upper = np.r_[1 if name == "coale-trussell" else 100, np.full(len(start) - 1, 100)]
         with np.errstate(all="ignore"):
             return 2 * float(
                 least_squares(

@@ -17,6 +17,9 @@ def main() -> None:
     measure("elements", elements, 10_000_000)
     measure("steps", steps, 10_000_000)
     measure("data rows", data_rows, 1_000_000)
+    steps_of_gradients = [100, 1_000, 10_000]
+    peaks = " / ".join(map(gradient_peak, steps_of_gradients))
+    print(f"\nPeak memory of a gradient over {steps_of_gradients} steps: {peaks}")
 
 
 def measure(name: str, model_of: Callable[[int], str], largest: int) -> None:
@@ -37,6 +40,16 @@ def measure(name: str, model_of: Callable[[int], str], largest: int) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
+def gradient_peak(count: int) -> str:
+    """Each checkpoint takes 0.8 MB. The start is the optimum, so the search ends at once."""
+    model = FOLDER / "gradient.dyn"
+    model.write_text(
+        "FOR I=1,100000\nL P.K(I)=P.J(I)*(1+DT*R)\nN P(I)=I\nC R=0\nA Y.K=SUM(P.K)\n"
+        f"FREE R(0,1E-4)\nMINIMIZE Y\nSPEC DT=1/LENGTH={count}"
+    )
+    return peak([DYNSIM, "optimize", model, "--format", "json"])
+
+
 def equations(count: int) -> str:
     """A chain of stocks, each with four cards."""
     stocks = [
@@ -53,6 +66,7 @@ def elements(count: int) -> str:
 
 
 def steps(count: int) -> str:
+    """It has no SIN of the time, which itself gets slower past about 1.6 million."""
     return f"L Y.K=Y.J+DT*(1/(1+TIME.J)-Y.J/9)\nN Y=1\nSPEC DT=1/LENGTH={count}"
 
 
